@@ -1,0 +1,3 @@
+from fecund.cli import main
+
+raise SystemExit(main())

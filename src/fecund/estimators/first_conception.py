@@ -1,0 +1,98 @@
+"""`theta`, `p` and `r` from waits to the first conception, beside two simpler laws."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from fecund.errors import NoEstimate
+from fecund.estimators import waiting_laws as laws
+from fecund.estimators.waiting_laws import Waits
+from fecund.inference import profile
+from fecund.inference.intervals import Estimate, missing, positive, wald_share
+from fecund.inference.likelihood import Top, maximise
+from fecund.inference.tally import Tally
+from fecund.models import first_conception as model
+from fecund.values import Array
+
+NAMES = model.Parameters._fields
+
+
+def _twin_note(other: model.Parameters | None) -> str:
+    if other is None:
+        return ""
+    values = ", ".join(f"{name} {value:.3g}" for name, value in other._asdict().items())
+    return f"not identified: {values} give the same distribution"
+
+
+def by_moments(waits: Waits, tally: Tally) -> list[Estimate]:
+    """The paper's estimator with the quadratic mended. It needs every woman's wait."""
+    closed = waits.closed
+    if tally.counts[~closed].any():
+        return missing("paper", NAMES, "the moments need every wait, and some are open")
+
+    def statistics(tables: Array) -> Array:
+        classes = waits.first[closed], waits.last[closed]
+        moments = [model.factorial_moments(*classes, table[closed]) for table in tables]
+        return np.array([model.from_moments(*triple) for triple in moments])
+
+    try:
+        (theta, p, r), covariance = tally.linearise(statistics)
+    except NoEstimate as reason:
+        return missing("paper", NAMES, reason)
+    rows = [wald_share("paper", "theta", theta, covariance[0, 0], tally)]
+    for i, chance in ((1, p), (2, r)):
+        row = positive("paper", NAMES[i], chance, covariance[i, i], tally)
+        rows.append(replace(row, upper=min(row.upper, 1)))
+    grouped = (waits.last > waits.first)[tally.counts > 0].any()
+    spread = "women are spread evenly within each class" if grouped else ""
+    return [row.noting(spread, _twin_note(model.twin(theta, p, r))) for row in rows]
+
+
+def by_likelihood(waits: Waits, tally: Tally) -> list[Estimate]:
+    """Maximum likelihood for Nair's law. Of two sets with one distribution, the one with p <= r."""
+    law = laws.three_state(waits, tally.counts)
+    top = maximise(law, tally.counts)
+    plain = maximise(laws.geometric(waits, tally.counts), tally.counts)
+    if top.log_likelihood < plain.log_likelihood + 1e-5:
+        r = plain.point[0]
+        top = Top(np.array([0, r, r]), plain.log_likelihood, plain.converged)
+        theta, _, rate = profile.summarise("likelihood", law, tally, top)
+        same = "the fit is the geometric law, which any theta = 1 - p/r gives too: not identified"
+        blank = missing("likelihood", ["p"], "p has no meaning at theta = 0")
+        return [theta.noting(same), *blank, rate]
+
+    best = model.Parameters(*top.point)
+    other = model.twin(*best)
+    if other and best.p > best.r:
+        best, other = other, best
+        top = replace(top, point=np.array(best))
+    twin = None if other is None else np.clip(other, *law.bounds)
+    rows = profile.summarise("likelihood", law, tally, top, twin)
+    equal = abs(best.p - best.r) < 0.01 * best.r
+    note = "p = r: the two stages cannot be told apart" if equal else _twin_note(other)
+    rows = [row.noting(note) for row in rows]
+    if top.converged:
+        rows[0] = rows[0].noting(str(laws.fit_test(waits, tally, law, top)))
+    return rows
+
+
+def estimate(waits: Waits, tally: Tally) -> list[Estimate]:
+    """The moment estimates, then maximum likelihood for each of the three laws."""
+    if not tally.counts[waits.closed].any():
+        reason = "no woman has conceived"
+        return [*missing("paper", NAMES, reason), *missing("likelihood", NAMES, reason)]
+    rows = by_moments(waits, tally)
+    last_seen = waits.first[np.flatnonzero(tally.counts)[-1]]
+    informative = int((waits.closed & (waits.first <= last_seen)).sum())
+    informative -= bool(tally.counts[~waits.closed & (waits.first >= last_seen)].sum() == 0)
+    for method, make in laws.LAWS.items():
+        law = make(waits, tally.counts)
+        if informative < len(law.names):
+            rows += missing(method, law.names, "not identified: too few classes for this law")
+        elif method == "likelihood":
+            rows += by_likelihood(waits, tally)
+        else:
+            top = maximise(law, tally.counts)
+            first, *rest = profile.summarise(method, law, tally, top)
+            rows += [first.noting(str(laws.fit_test(waits, tally, law, top))), *rest]
+    return rows

@@ -1,0 +1,60 @@
+"""Yearly birth rates from the months since each woman's last birth."""
+
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from fecund import limits, values
+from fecund.inference.intervals import Estimate, missing, positive
+from fecund.inference.tally import Tally
+from fecund.models import last_birth_rates as model
+from fecund.values import Array
+
+YEARS = 5
+
+
+def checked_years(years: Any) -> int:
+    """How many whole years to go back."""
+    return values.whole("years", years, 1, limits.WINDOW_YEARS)
+
+
+def year_names(years: int) -> list[str]:
+    """The parameters `rate_year_1`, `rate_year_2`, ..."""
+    return [f"rate_year_{year + 1}" for year in range(years)]
+
+
+def classes(months_ago: Array, years: int) -> Array:
+    """Each woman's class: months 0 ... 12 `years`, then one for an earlier birth or none."""
+    return np.fmin(months_ago, 12 * years + 1).astype(int)
+
+
+def rates(counts: Array) -> model.Rates:
+    """The mended recursion on counts in those classes (last axis)."""
+    return model.recurse(counts[..., :-1], counts.sum(axis=-1, keepdims=True), partial_month=True)
+
+
+def rate_rows(
+    method: str, names: list[str], point: Array, covariance: Array, tally: Tally
+) -> list[Estimate]:
+    """Rates with log-scale intervals. A yearly rate of 0 gets the exact Poisson upper limit."""
+    rows = [
+        positive(method, name, float(value), variance, tally)
+        for name, value, variance in zip(names, point, np.diag(covariance), strict=True)
+    ]
+    upper = -np.log(0.025) / (tally.n or tally.counts.sum())
+    return [
+        replace(row, upper=upper) if row.estimate == 0 and row.parameter.startswith("rate") else row
+        for row in rows
+    ]
+
+
+def estimate(tally: Tally) -> list[Estimate]:
+    """Births per woman in each year before the interview, by the geometric law."""
+    names = year_names((len(tally.counts) - 2) // 12)
+    if tally.counts.sum() == 0:
+        return missing("paper", names, "no women")
+    point, covariance = tally.linearise(lambda counts: rates(counts).yearly)
+    too_high = rates(tally.counts).monthly.max() > model.HIGHEST_RATE
+    flag = "a monthly rate is outside the model's range of 0 to 0.1" if too_high else ""
+    return [row.noting(flag) for row in rate_rows("paper", names, point, covariance, tally)]

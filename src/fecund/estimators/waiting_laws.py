@@ -1,0 +1,113 @@
+"""Three laws for the wait to a first conception, over classes of months, and a test among them."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from itertools import product
+
+import numpy as np
+
+from fecund.inference import goodness
+from fecund.inference.likelihood import Family, Top, climb, maximise
+from fecund.inference.tally import Tally
+from fecund.models import first_conception as model
+from fecund.values import Array
+
+_SHARE = np.array([0, 0.005, 0.03, 0.1, 0.25, 0.45, 0.65, 0.85, 0.97, 1])
+_CHANCE = np.array([1e-6, 0.002, 0.006, 0.015, 0.03, 0.06, 0.12, 0.25, 0.5, 1])
+
+
+@dataclass(frozen=True)
+class Waits:
+    """Classes of months `first` to `last`, in order of time, that leave no month out.
+
+    `last` is infinite for an open class: women who had not conceived before month `first`.
+    """
+
+    first: Array
+    last: Array
+
+    @property
+    def closed(self) -> Array:
+        """Which classes end in a conception."""
+        return np.isfinite(self.last)
+
+    def chances(self, sf: Callable[..., Array]) -> Callable[[Array], Array]:
+        """Turn a survival function of (months, *parameters) into the chance of each class."""
+        wanted = np.concatenate([self.first - 1, np.where(self.closed, self.last, 0)])
+        months, places = np.unique(wanted, return_inverse=True)
+        before, after = np.split(places, 2)
+
+        def probabilities(points: Array) -> Array:
+            waiting = sf(months, *np.moveaxis(points, -1, 0)[..., None])
+            return waiting[..., before] - waiting[..., after] * self.closed
+
+        return probabilities
+
+    def hazards(self, law: Family, point: Array) -> Array:
+        """The chance of conceiving in each class, for a woman who enters it; 0 if it is open."""
+        chances = law.probabilities(point) * self.closed
+        entering = 1 - np.cumsum(chances) + chances
+        return np.clip(chances / np.maximum(entering, 1e-12), 0, 1)
+
+
+def _typical_chance(waits: Waits, counts: Array) -> float:
+    months = np.where(waits.closed, (waits.first + waits.last) / 2, waits.first - 1)
+    return float(np.clip(counts @ waits.closed / max(counts @ months, 1e-9), 1e-4, 0.9))
+
+
+def three_state(waits: Waits, counts: Array) -> Family:
+    """Nair's law. The starts are scaled to the table's own pace of conception."""
+    pace = _typical_chance(waits, counts)
+    starts = [
+        (theta, min(slow * pace, 0.9), min(fast * pace, 0.95))
+        for theta, slow, fast in product((0.05, 0.4, 0.9), (0.1, 0.6, 1.3), (1.1, 2.5, 12))
+    ]
+    grids = _SHARE, np.append(0, _CHANCE[1:]), _CHANCE
+    return Family(("theta", "p", "r"), waits.chances(model.sf), grids, np.array(starts))
+
+
+def geometric(waits: Waits, counts: Array) -> Family:
+    """One monthly chance `r` for everyone: Nair's law at theta = 0."""
+    chances = waits.chances(lambda months, r: model.sf(months, 0, r, r))
+    return Family(("r",), chances, (_CHANCE,), np.array([[_typical_chance(waits, counts)]]))
+
+
+def beta_geometric(waits: Waits, counts: Array) -> Family:
+    """Women differ in their monthly chance, and none is adolescent."""
+    pace = _typical_chance(waits, counts)
+    starts = np.array([[pace, 0.1 * pace], [min(3 * pace, 0.9), 3 * pace]])
+    grids = _CHANCE, np.array([0, 0.002, 0.01, 0.03, 0.1, 0.3, 1, 3, 10, 100])
+    return Family(("mean", "spread"), waits.chances(model.beta_geometric_sf), grids, starts)
+
+
+LAWS = {"likelihood": three_state, "geometric": geometric, "beta_geometric": beta_geometric}
+
+
+def fit_test(waits: Waits, tally: Tally, law: Family, top: Top) -> goodness.Test:
+    """Pearson's test, or its life-table form when women are censored along the way."""
+    if tally.counts[:-1] @ ~waits.closed[:-1] > 0:
+        hazards = waits.hazards(law, top.point)
+        return goodness.life_table(tally, waits.closed, hazards, len(law.names))
+    counted = np.append(waits.closed[:-1], True)
+    return goodness.multinomial(tally, law.probabilities(top.point) * counted, len(law.names))
+
+
+def boundary_test(waits: Waits, counts: Array, draws: int, seed: int = 0) -> tuple[float, float]:
+    """The likelihood-ratio statistic against theta = 0, and its p-value by parametric bootstrap.
+
+    At theta = 0, p has no meaning, so neither a chi-squared law nor a mixture of them holds.
+    Tables are drawn from the fitted geometric law, with women censored at the observed pace.
+    """
+    null, full = geometric(waits, counts), three_state(waits, counts)
+    at_risk = np.cumsum(counts[::-1])[::-1]
+    leaving = np.divide(counts, at_risk, out=np.ones(len(counts)), where=at_risk > 0)
+    leaving = np.where(waits.closed, waits.hazards(null, maximise(null, counts).point), leaving)
+    chances = leaving * np.append(1, np.cumprod(1 - leaving)[:-1])
+    drawn = np.random.default_rng(seed).multinomial(round(counts.sum()), chances, draws)
+    tables = np.vstack([counts, drawn])
+    plain, adolescent = (
+        climb(law, tables, np.tile(law.starts[::2], (len(tables), 1, 1)), gain=1e-5).log_likelihood
+        for law in (null, full)
+    )
+    statistics = np.maximum(2 * (adolescent - plain), 0).round(3)
+    return float(statistics[0]), float((statistics >= statistics[0]).mean())

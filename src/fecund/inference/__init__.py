@@ -1,0 +1,1 @@
+"""Sampling variance, intervals, likelihood fits and goodness of fit. Nothing here knows a paper."""

@@ -1,0 +1,75 @@
+"""Pearson's test of fit, with sparse classes pooled."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.special import chdtrc
+
+from fecund.inference.tally import Tally
+from fecund.values import Array
+
+LEAST_EXPECTED = 5
+
+
+@dataclass(frozen=True)
+class Test:
+    """A chi-squared statistic on `df` degrees of freedom."""
+
+    statistic: float
+    df: int
+
+    @property
+    def p_value(self) -> float:
+        """NaN when the fit has used up the degrees of freedom."""
+        return float(chdtrc(self.df, self.statistic)) if self.df > 0 else math.nan
+
+    def __str__(self) -> str:
+        if self.df < 1:
+            return "too few classes to test the fit"
+        p = "p < 0.001" if self.p_value < 0.001 else f"p = {self.p_value:.3f}"
+        return f"fit: chi-squared {self.statistic:.2f} on {self.df} df, {p}"
+
+
+def pearson(observed: Array, expected: Array) -> float:
+    """The statistic over the classes as given."""
+    return float(((observed - expected) ** 2 / expected).sum())
+
+
+def pools(expected: Array) -> Array:
+    """Number the classes so that neighbours share a number until they expect five women."""
+    labels, current, held = np.zeros(len(expected), dtype=int), 0, 0.0
+    for i, size in enumerate(expected):
+        labels[i], held = current, held + size
+        if held >= LEAST_EXPECTED:
+            current, held = current + 1, 0.0
+    return np.minimum(labels, max(current - 1, 0))
+
+
+def _mean_design_effect(tally: Tally, labels: Array) -> float:
+    members = labels[:, None] == np.arange(labels.max() + 1)
+    return float(tally.design_effects(members.astype(float)).mean())
+
+
+def multinomial(tally: Tally, chances: Array, fitted: int) -> Test:
+    """Test classes that cover every outcome, after `fitted` parameters were estimated.
+
+    A survey's statistic is divided by the classes' mean design effect.
+    """
+    labels = pools(chances * tally.counts.sum())
+    observed = np.bincount(labels, tally.counts)
+    statistic = pearson(observed, np.bincount(labels, chances) * observed.sum())
+    return Test(statistic / _mean_design_effect(tally, labels), len(observed) - 1 - fitted)
+
+
+def life_table(tally: Tally, is_event: Array, hazards: Array, fitted: int) -> Test:
+    """Test censored waits: events against those expected of the women still at risk.
+
+    The classes are in order of time; `hazards` is 0 for a censored class.
+    """
+    expected = np.cumsum(tally.counts[::-1])[::-1] * hazards
+    labels = pools(expected * (1 - hazards))
+    misses = np.bincount(labels, tally.counts * is_event - expected)
+    variances = np.maximum(np.bincount(labels, expected * (1 - hazards)), 1e-300)
+    statistic = float((misses**2 / variances).sum())
+    return Test(statistic / _mean_design_effect(tally, labels), len(misses) - fitted)

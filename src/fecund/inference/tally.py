@@ -1,0 +1,91 @@
+"""Weighted counts with their sampling variance: what every estimator takes."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from typing import Self
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy import sparse
+from scipy.special import ndtri, stdtrit
+
+from fecund import values
+from fecund.values import Array
+
+
+@dataclass(frozen=True)
+class Tally:
+    """Counts by class, from `n` women (None when only weighted counts are known).
+
+    Without `spread`, each count is that many independent women. A survey's tally has `spread`,
+    the covariance of its counts, and `df`, its design's degrees of freedom.
+    """
+
+    counts: Array
+    n: int | None
+    spread: Array | None = None
+    df: int | None = None
+
+    @classmethod
+    def of(cls, counts: ArrayLike) -> Self:
+        """A simple random sample."""
+        array = values.non_negative("a count", counts)
+        return cls(array, int(array.sum()) if (array % 1 == 0).all() else None)
+
+    @classmethod
+    def of_clusters(cls, totals: sparse.csr_array, strata: Array, n: int) -> Self:
+        """A stratified sample of clusters, taken as drawn with replacement.
+
+        `totals` has a row for every cluster of the survey, also those outside the subgroup, and
+        `strata` numbers their strata from 0. A cluster alone in its stratum is compared with the
+        mean of all clusters, which is 0 for a linearised estimate; that errs on the wide side.
+        """
+        sizes = np.bincount(strata)
+        correction = np.where(sizes > 1, 1 / np.maximum(sizes - 1, 1), 0)
+        members = sparse.csr_array((np.ones(len(strata)), (strata, np.arange(len(strata)))))
+        by_stratum = members @ totals
+        squares = totals.T @ sparse.diags_array(1 + correction[strata]) @ totals
+        centring = by_stratum.T @ sparse.diags_array(correction) @ by_stratum
+        occupied = np.bincount(strata[np.diff(totals.indptr) > 0])
+        df = int(occupied.sum() - max((occupied > 1).sum(), 1))
+        return cls(totals.sum(axis=0), n, (squares - centring).toarray(), df)
+
+    @property
+    def critical(self) -> float:
+        """Standard errors on each side of a 95% interval; Student's t for a survey."""
+        return float(ndtri(0.975) if self.df is None else stdtrit(max(self.df, 1), 0.975))
+
+    def merged(self, membership: Array) -> Self:
+        """The same sample in other classes; `membership` is 0 or 1 by (old class, new class)."""
+        spread = None if self.spread is None else membership.T @ self.spread @ membership
+        return replace(self, counts=self.counts @ membership, spread=spread)
+
+    def covariance(self, gradients: Array) -> Array:
+        """Linearised covariance of estimates, from their gradients by (class, estimate)."""
+        if self.spread is None:
+            return gradients.T @ (self.counts[:, None] * gradients)
+        covariance = gradients.T @ self.spread @ gradients
+        np.fill_diagonal(covariance, np.diag(covariance).clip(0))  # rounding can leave -1e-20
+        return covariance
+
+    def linearise(self, statistic: Callable[[Array], Array]) -> tuple[Array, Array]:
+        """Estimates and their covariance, by the delta method.
+
+        `statistic` maps counts (sample, class) to estimates (sample, estimate), and must not
+        change when all counts are scaled.
+        """
+        used = np.flatnonzero(self.counts)
+        steps = 1e-6 * np.maximum(self.counts[used], 1e-3 * self.counts.mean())
+        nudged = np.tile(self.counts, (len(used) + 1, 1))
+        nudged[np.arange(len(used)) + 1, used] += steps
+        results = statistic(nudged)
+        gradients = np.zeros((len(self.counts), results.shape[1]))
+        gradients[used] = (results[1:] - results[0]) / steps[:, None]
+        return results[0], self.covariance(gradients)
+
+    def design_effects(self, scores: Array) -> Array:
+        """Variance of the mean of each column of `scores`, over that in a simple random sample."""
+        centred = scores - self.counts @ scores / self.counts.sum()
+        simple, actual = self.counts @ centred**2, np.diag(self.covariance(centred))
+        informative = (simple > 0) & (actual > 1e-9 * simple)
+        return np.divide(actual, simple, out=np.ones_like(simple), where=informative)

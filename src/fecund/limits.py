@@ -1,0 +1,12 @@
+"""Limits on size and on the values that drive the work, all above what real data need."""
+
+TABLE_MEGABYTES = 50
+TABLE_ROWS = 200_000
+SURVEY_ROWS = 5_000_000
+UNZIPPED_GIGABYTES = 20
+GROUPS = 200
+MONTHS = 1200
+BIRTHS = 40
+WINDOW_YEARS = 35
+LIST_LENGTH = 12
+WOMEN = 1e10

@@ -1,0 +1,1 @@
+"""The papers' formulas: numbers in, small results out. No files, surveys or plots."""

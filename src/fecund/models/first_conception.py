@@ -1,0 +1,122 @@
+r"""Nair's three-state model of the wait from marriage to the first conception.
+
+.. math:: P(T > t) = \theta q^t + (1 - \theta) s^t + \theta p \frac{s^t - q^t}{s - q}
+
+A share `theta` marry in adolescent sterility and leave it with chance `p` a month. A woman who
+ovulates conceives with chance `r` a month; q = 1 - p and s = 1 - r.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from fecund import values
+from fecund.errors import NoEstimate
+from fecund.values import Array
+
+
+class Parameters(NamedTuple):
+    """`theta`, and the monthly chances `p` and `r`."""
+
+    theta: float
+    p: float
+    r: float
+
+    @property
+    def mean_wait(self) -> float:
+        """Months to the first conception, over all women."""
+        return 1 / self.r + self.theta / self.p
+
+
+class States(NamedTuple):
+    """Shares of the women in each state."""
+
+    adolescent: Array
+    ovulating: Array
+    conceived: Array
+
+
+def states(months: ArrayLike, theta: ArrayLike, p: ArrayLike, r: ArrayLike) -> States:
+    """The shares `months` after marriage (equations 4 and 6), exact at and near p = r."""
+    t = values.non_negative("months", months)
+    theta = values.non_negative("theta", theta, 1)
+    p, r = values.non_negative("p", p, 1), values.non_negative("r", r, 1)
+    # (s^t - q^t) / (s - q), written so that nothing cancels as s nears q.
+    larger = np.maximum(1 - np.minimum(p, r), 1e-100)
+    gap = np.clip(np.abs(p - r) / larger, 1e-100, 1 - 1e-16)
+    quotient = larger ** (t - 1) * -np.expm1(t * np.log1p(-gap)) / gap
+    adolescent = theta * (1 - p) ** t
+    ovulating = (1 - theta) * (1 - r) ** t + theta * p * quotient
+    return States(adolescent, ovulating, 1 - adolescent - ovulating)
+
+
+def sf(months: ArrayLike, theta: ArrayLike, p: ArrayLike, r: ArrayLike) -> Array:
+    """P(T > months) (equation 7)."""
+    shares = states(months, theta, p, r)
+    return shares.adolescent + shares.ovulating
+
+
+def pmf(months: ArrayLike, theta: ArrayLike, p: ArrayLike, r: ArrayLike) -> Array:
+    """P(T = months), from month 1 (equation 10)."""
+    return np.asarray(r) * states(np.asarray(months) - 1, theta, p, r).ovulating
+
+
+def sf_equal_rates_as_printed(months: ArrayLike, theta: float, p: float) -> Array:
+    """The printed branch of equation 7 for q = s. Wrong: it never falls below theta."""
+    return theta + (1 - theta) * (1 - p) ** np.asarray(months)
+
+
+def twin(theta: float, p: float, r: float) -> Parameters | None:
+    """The other parameter set with the same distribution, if there is one: p and r change places."""
+    if p == 0 or p == r or r * (1 - theta) > p:
+        return None
+    return Parameters(1 - r * (1 - theta) / p, r, p)
+
+
+def beta_geometric_sf(months: ArrayLike, mean: ArrayLike, spread: ArrayLike) -> Array:
+    """P(T > months) when the chance in month t is `mean` / (1 + `spread` (t - 1)).
+
+    This is the rival law: no adolescent sterility, but women who differ in fecundability.
+    `spread` = 0 is the geometric law.
+    """
+    t = values.non_negative("months", months).astype(int)
+    elapsed = np.arange(t.max())
+    chance = values.non_negative("mean", mean, 1) / (
+        1 + values.non_negative("spread", spread) * elapsed
+    )
+    waiting = np.cumprod(1 - chance, axis=-1)
+    return np.concatenate([np.ones((*waiting.shape[:-1], 1)), waiting], axis=-1)[..., t]
+
+
+def factorial_moments(first: Array, last: Array, women: Array) -> Array:
+    """The paper's a1, a2, a3, with each class's women spread evenly from `first` to `last`."""
+    months = np.arange(1, last.max() + 1)
+    inside = (months >= first[:, None]) & (months <= last[:, None])
+    shares = women / (last - first + 1) @ inside / women.sum()
+    pairs = months * (months - 1) / 2
+    return np.array([shares @ months, shares @ pairs, shares @ (pairs * (months - 2) / 3)])
+
+
+def quadratic(a1: float, a2: float, a3: float) -> tuple[float, float, float]:
+    """Coefficients of the equation for x = 1/p, as eliminating y from 15 and 18 gives them."""
+    return a1 + a2 - a1**2, a1**2 + a1 * a2 - a1 - 2 * a2 - a3, a1 * a3 - a2**2
+
+
+def quadratic_as_printed(a1: float, a2: float) -> tuple[float, float, float]:
+    """The printed coefficients. Wrong: the third moment has dropped out."""
+    return a1 + a2 - a1**2, a1**2 + a1 * a2 - a1 - 2 * a2 - a2**2, a1 * a2 - a2**2
+
+
+def from_moments(a1: float, a2: float, a3: float) -> Parameters:
+    """The moment estimator (equations 11 to 18). Its roots are 1/p and 1/r; we take p <= r."""
+    roots = np.roots(quadratic(a1, a2, a3))
+    if len(roots) < 2 or np.iscomplexobj(roots):
+        raise NoEstimate("the moment equation has no valid root: it has no two real roots")
+    y, x = np.sort(roots)
+    if y < 1:
+        raise NoEstimate(f"the moment equation has no valid root: 1/r would be {y:.3g} months")
+    theta = (a1 - y) / x
+    if not 0 <= theta <= 1:
+        raise NoEstimate(f"the moment equation has no valid root: theta would be {theta:.3g}")
+    return Parameters(float(theta), float(1 / x), float(1 / y))

@@ -1,0 +1,88 @@
+r"""Liu, Kimball and Chow's backward recursion from last births to all births.
+
+.. math:: N_k = n_k + \sum_{j=0}^{k-10} N_j\, w(f_j,\ k - 9 - j), \qquad f_k = N_k / T_k
+
+:math:`n_k` are the last births and :math:`N_k` all births :math:`k` months before the interview,
+and :math:`T_k` the women. A law :math:`w(f, d)` is the chance that the birth before a given one
+came :math:`9 + d` months earlier, when the monthly rate is :math:`f`.
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from fecund import values
+from fecund.errors import InputError
+from fecund.values import Array
+
+GESTATION_MONTHS = 9
+HIGHEST_RATE = 1 / (GESTATION_MONTHS + 1)
+
+Law = Callable[[Array, Array], Array]
+
+
+@dataclass(frozen=True)
+class Rates:
+    """All births, and births per woman, by months before the interview (last axis)."""
+
+    births: Array
+    monthly: Array
+
+    @property
+    def yearly(self) -> Array:
+        """Births per woman in months 1-12, 13-24 and so on."""
+        years = (self.monthly.shape[-1] - 1) // 12
+        whole_years = self.monthly[..., 1 : 12 * years + 1]
+        return whole_years.reshape(*whole_years.shape[:-1], years, 12).sum(axis=-1)
+
+
+def weights_as_printed(rate: Array, delay: Array) -> Array:
+    """The paper's :math:`e^{-df}`. Wrong: they add to about 1/f, not to 1."""
+    return np.exp(-delay * rate)
+
+
+def normalised_law(rate: Array, delay: Array) -> Array:
+    """The printed weights scaled to add to 1. Their mean interval is still nine months too long."""
+    return -np.expm1(-rate) * weights_as_printed(rate, delay - 1)
+
+
+def geometric_law(rate: Array, delay: Array) -> Array:
+    r"""The mended law: a monthly chance :math:`f / (1 - 9f)`, so the mean interval is 1/f."""
+    possible = np.minimum(rate, HIGHEST_RATE)
+    chance = np.minimum(possible / (1 - GESTATION_MONTHS * possible), 1)
+    return chance * (1 - chance) ** (delay - 1)
+
+
+def fixed_law(chances: ArrayLike) -> Law:
+    """A law from the chances of intervals of 10, 11, ... months; what they leave is first births."""
+    given = values.non_negative("a chance", chances, 1)
+    if given.sum() > 1 + 1e-9:
+        raise InputError(f"the chances must add to at most 1, not {given.sum():g}")
+    padded = np.append(given, 0)
+    return lambda rate, delay: padded[np.minimum(delay - 1, len(given))]
+
+
+def recurse(
+    last_births: ArrayLike, women: ArrayLike, law: Law = geometric_law, partial_month: bool = False
+) -> Rates:
+    """Restore the births that later ones hide. `women` is one number, or one for each month.
+
+    With `partial_month`, month 0 is the unfinished month of interview. Its rate is then too low,
+    so its births take the interval law of month 1.
+    """
+    births = values.non_negative("last births", last_births).copy()
+    exposed = values.non_negative("women", women)
+    months = births.shape[-1]
+    if exposed.ndim and exposed.shape[-1] not in (1, months):
+        raise InputError(f"women must be one number or {months}, not {exposed.shape[-1]}")
+    exposed = np.broadcast_to(exposed, births.shape)
+    if (exposed == 0).any():
+        raise InputError("women must be above 0 in every month")
+    for month in range(months - GESTATION_MONTHS - 1):
+        source = [max(month, 1) if partial_month else month]
+        delay = np.arange(1, months - GESTATION_MONTHS - month)
+        weights = law(births[..., source] / exposed[..., source], delay)
+        births[..., month + GESTATION_MONTHS + 1 :] += births[..., [month]] * weights
+    return Rates(births, births / exposed)

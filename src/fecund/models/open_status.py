@@ -1,0 +1,85 @@
+r"""Pathak, Pandey and Mishra's steady-state model of a woman's status at a survey.
+
+.. math:: P(A) = \frac{m a}{1 + m h}, \qquad P(P) = \alpha \frac{m g}{1 + m h}
+
+`m` is conceptions per year of exposure, `g` gestation, `a` amenorrhoea and `h = g + a`, all in
+years. `alpha` is the share of women who stay fecund after a birth. A list for `h`, with `shares`,
+gives the distribution of `h` that the paper's closing remarks ask for.
+"""
+
+import math
+from typing import Any, NamedTuple
+
+from scipy.optimize import brentq
+
+from fecund import values
+from fecund.errors import InputError, NoEstimate
+from fecund.models.non_susceptible import Periods, periods
+
+GESTATION = 0.75
+
+
+class Status(NamedTuple):
+    """Women, or shares of women, in the three states."""
+
+    amenorrhoeic: float
+    pregnant: float
+    exposed: float
+
+
+class Fit(NamedTuple):
+    """`m` per year, and `alpha` as the formula gives it, which can exceed 1."""
+
+    m: float
+    alpha: float
+
+
+def durations(h: Any, g: Any = GESTATION, shares: Any = None) -> tuple[Periods, float]:
+    """Check that every `h` leaves some amenorrhoea after gestation `g`."""
+    waits, gestation = periods(h, shares), values.number("g (years)", g, 0.25, 1)
+    if waits.h.min() <= gestation:
+        raise InputError(f"h ({waits.h.min():g} years) must exceed gestation g ({gestation:g})")
+    return waits, gestation
+
+
+def probabilities(
+    m: float, alpha: float, h: Any, g: float = GESTATION, shares: Any = None
+) -> Status:
+    """The chance of each state (equations 1 to 3)."""
+    waits, g = durations(h, g, shares)
+    rates = waits.birth_rates(values.number("m", m, 0))
+    amenorrhoeic = float(rates @ (waits.h - g))
+    pregnant = values.number("alpha", alpha, 0, 1) * g * float(rates.sum())
+    return Status(amenorrhoeic, pregnant, 1 - amenorrhoeic - pregnant)
+
+
+def rate_from_share(share: float, waits: Periods, g: float) -> float:
+    """The `m` that leaves `share` of women amenorrhoeic; infinite if none does (equation 6).
+
+    With `g` = 0 the share is that of all non-susceptible women.
+    """
+    if share >= waits.shares @ (1 - g / waits.h):
+        return math.inf
+    if len(waits.h) == 1:
+        return share / (waits.mean - g - share * waits.mean)
+    return float(brentq(lambda m: waits.birth_rates(m) @ (waits.h - g) - share, 0, 1e18))
+
+
+def alpha_per_odds(m: float, waits: Periods, g: float) -> float:
+    """The factor `a / g` that turns pregnant over amenorrhoeic women into alpha (equation 5)."""
+    return (waits.birth_mean(min(m, 1e18)) - g) / g
+
+
+def estimate(counts: Any, h: Any, g: float = GESTATION, shares: Any = None) -> Fit:
+    r"""Maximum likelihood from the counts :math:`N_0, N_1, N_2` (equations 5 and 6, simplified).
+
+    .. math:: \hat m = \frac{N_0}{N a - N_0 h}, \qquad \hat\alpha = \frac{N_1 a}{N_0 g}
+    """
+    waits, g = durations(h, g, shares)
+    status = Status(*values.non_negative("a count", counts).tolist())
+    if status.amenorrhoeic == 0:
+        raise NoEstimate("no woman is amenorrhoeic")
+    m = rate_from_share(status.amenorrhoeic / sum(status), waits, g)
+    if math.isinf(m):
+        raise NoEstimate("more women are amenorrhoeic than any fecundability gives at this h")
+    return Fit(m, alpha_per_odds(m, waits, g) * status.pregnant / status.amenorrhoeic)

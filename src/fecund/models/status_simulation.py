@@ -1,0 +1,100 @@
+"""The open-status paper's simulation of a survey from marital fertility rates.
+
+Each woman gave birth in the last year with the chance that her age's rate gives, at a uniform
+time. If that was within `h - g` years she is amenorrhoeic. Only otherwise is she tested, at the
+same rate, for a birth within `g` years, which makes her pregnant.
+"""
+
+from dataclasses import dataclass, replace
+from typing import Self
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from fecund import values
+from fecund.errors import InputError
+from fecund.models import sprague
+from fecund.models.open_status import GESTATION, durations
+from fecund.values import Array
+
+WOMEN = 1000
+RUNS = 5
+AGE_GROUPS = {"25-29": (25, 30), "30-34": (30, 35), "35-39": (35, 40), "40+": (40, 100)}
+
+
+@dataclass(frozen=True)
+class Schedule:
+    """Births per married woman per year, and the whole number of women, at each single age."""
+
+    ages: Array
+    rates: Array
+    women: Array
+
+    def scaled(self, factor: float) -> Self:
+        """The same age pattern at another level."""
+        return replace(self, rates=self.rates * factor)
+
+    def by_age_group(self, counts: Array) -> dict[str, Array]:
+        """Add counts of shape (..., age, state) over the age groups of the paper's Table 3."""
+        return {
+            label: counts[..., (self.ages >= low) & (self.ages < high), :].sum(axis=-2)
+            for label, (low, high) in AGE_GROUPS.items()
+        }
+
+
+def schedule(
+    first_age: int, rates: ArrayLike, women: ArrayLike, width: int = 5, total: int = WOMEN
+) -> Schedule:
+    """Share `total` women among single ages, splitting five-year groups by Sprague's rule."""
+    rates, women = values.non_negative("asmfr", rates, 1), values.non_negative("women", women)
+    if women.sum() == 0:
+        raise InputError("the schedule has no women")
+    if width == 5:
+        rates, women = sprague.split_non_negative(5 * rates), sprague.split_non_negative(women)
+    # Rounding the running total keeps the sum exact.
+    running = np.rint(total * np.cumsum(women) / women.sum()).astype(int)
+    return Schedule(first_age + np.arange(len(rates)), rates, np.diff(running, prepend=0))
+
+
+def _windows(h: float, g: float, extra_month: bool) -> tuple[float, float]:
+    waits, g = durations(h, g)
+    back, ahead = waits.mean - g + extra_month / 12, g + extra_month / 12
+    if max(back, ahead) > 1 + 1e-9:
+        raise InputError(f"the simulation looks one year each way, too little for h = {h}, g = {g}")
+    return back, ahead
+
+
+def expected(inputs: Schedule, h: float, g: float = GESTATION, extra_month: bool = False) -> Array:
+    """The simulation's exact expectation: women by (age, state), in the order A, P, E.
+
+    `extra_month` counts the boundary month inside both windows, which the paper leaves open.
+    """
+    back, ahead = _windows(h, g, extra_month)
+    amenorrhoeic = inputs.rates * back
+    pregnant = (1 - amenorrhoeic) * inputs.rates * ahead
+    shares = np.stack([amenorrhoeic, pregnant, 1 - amenorrhoeic - pregnant], axis=-1)
+    return inputs.women[:, None] * shares
+
+
+def simulate(
+    inputs: Schedule,
+    h: float,
+    g: float = GESTATION,
+    extra_month: bool = False,
+    runs: int = RUNS,
+    seed: int | np.random.Generator = 0,
+) -> Array:
+    """Draw every woman's state in each run: women by (run, age, state)."""
+    back, ahead = _windows(h, g, extra_month)
+    rates = np.repeat(inputs.rates.astype(np.float32), inputs.women)
+    # A draw below the rate is a birth, and its place below the rate is the birth's uniform time.
+    draws = np.random.default_rng(seed).random((2, runs, len(rates)), dtype=np.float32)
+    amenorrhoeic = draws[0] < rates * back
+    pregnant = (draws[1] < rates * ahead) & ~amenorrhoeic
+    present = inputs.women > 0
+    starts = (np.cumsum(inputs.women) - inputs.women)[present]
+    counts = np.zeros((runs, len(inputs.ages), 3), dtype=int)
+    counts[:, present, 0] = np.add.reduceat(amenorrhoeic, starts, axis=1, dtype=np.int32)
+    counts[:, present, 1] = np.add.reduceat(pregnant, starts, axis=1, dtype=np.int32)
+    counts[..., 2] = inputs.women - counts[..., 0] - counts[..., 1]
+    return counts

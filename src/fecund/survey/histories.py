@@ -1,0 +1,94 @@
+"""Birth histories: from columns or a second file to one row of dates per woman."""
+
+from collections.abc import Mapping
+
+import numpy as np
+import pandas as pd
+
+from fecund import limits
+from fecund.errors import InputError
+from fecund.survey import roles
+from fecund.tables import categories, dates, files, numbers, totals
+from fecund.tables.grid import Request
+from fecund.tables.sheet import Sheet, key
+from fecund.values import Array
+
+TWINS_WITHIN_MONTHS = 1
+
+
+def without_total(sheet: Sheet, counts: list[str]) -> Sheet:
+    """Set aside a last row headed "Total". Anywhere else the word may be a woman's own answer."""
+    if len(sheet) < 2 or not totals.marked(sheet.take(np.array([-1])))[0]:
+        return sheet
+    return totals.drop(sheet, counts) if totals.marked(sheet).sum() == 1 else sheet
+
+
+def read_dates(sheet: Sheet, columns: roles.Columns, order: str | None) -> Array:
+    """One role's dates as century-month codes."""
+    if len(columns) == 2:
+        return dates.from_year_and_month(sheet, *columns)
+    return dates.column(sheet, columns[0], order)
+
+
+def from_file(
+    file: files.Source,
+    women: Sheet,
+    ids: Array,
+    mapping: Mapping[str, str],
+    where: Mapping[str, str],
+    order: str | None,
+) -> Array:
+    """Join a file with a row per birth to the women's `ids`, keeping the rows that match `where`."""
+    named = {"mother": mapping.get("id", "id"), **mapping, **{f"where {n}": n for n in where}}
+    columns: dict[str, roles.Columns] = {}
+
+    def choose(header: list[str]) -> list[str]:
+        if "id" not in mapping and "id" not in map(key, header) and "caseid" in map(key, header):
+            named["mother"] = mapping.get("mother", "caseid")
+        for role in (*roles.IN_BIRTHS_FILE, *(f"where {name}" for name in where)):
+            columns[role] = roles.locate(role, header, named)
+        if not columns["birth"]:
+            raise InputError("no column 'birth' with the date of each. Map it: --column birth=NAME")
+        if "outcome" in map(key, header) and not where:
+            raise InputError("it has an 'outcome', so name the live births: --births-where outcome=CODE")
+        return [name for names in columns.values() for name in names]
+
+    known = roles.KNOWN | set(map(key, named.values()))
+    sheet = without_total(files.read(file, Request(known, choose), women.hints), [])
+    for name, answers in where.items():
+        wanted = categories.any_of(str(answers).split(","))
+        kept = categories.flags(sheet, columns[f"where {name}"][0], wanted) == 1
+        if not kept.any():
+            raise InputError(f"{sheet.source}: no row has {name}={answers}")
+        sheet.notice(f"{(~kept).sum():,} rows without {name}={answers} were set aside")
+        sheet = sheet.take(kept)
+
+    mother = pd.Index(ids).get_indexer(categories.codes(sheet, columns["mother"][0]))
+    if (mother < 0).mean() > 0.5:
+        sheet.refuse(mother < 0, columns["mother"][0], f"is no woman's id in {women.source}")
+    if (mother < 0).any():
+        first = sheet.place(int(mother.argmin()))
+        sheet.notice(f"{(mother < 0).sum():,} births have no mother in the women's file, from {first}")
+    when = read_dates(sheet, columns["birth"], dates.day_order(sheet, [*columns["birth"]]) or order)
+    when[np.isnan(when)] = dates.UNKNOWN
+    babies = np.ones(len(sheet), dtype=int)
+    if columns["babies"]:
+        stated = numbers.column(sheet, columns["babies"][0], whole=True)
+        usable = (stated >= 0) & (stated <= 6)
+        if not usable.all():
+            sheet.notice(f"{(~usable).sum():,} births with an unknown number of babies count as one")
+        babies = np.where(usable, stated, 1).astype(int)
+    rows = np.repeat(np.arange(len(sheet)), babies * (mother >= 0))
+    slot = pd.Series(rows).groupby(mother[rows]).cumcount().to_numpy()
+    if slot.max(initial=0) >= limits.BIRTHS:
+        sheet.fail(rows[slot.argmax()], columns["mother"][0], f"has over {limits.BIRTHS} births")
+    history = np.full((len(ids), slot.max(initial=0) + 1), np.nan, dtype=np.float32)
+    history[mother[rows], slot] = when[rows]
+    women.notices.extend(sheet.notices)
+    return history
+
+
+def deliveries(births: Array) -> Array:
+    """Months since each delivery, latest first: twins count once, also across a month's end."""
+    twin = np.diff(births, axis=1, prepend=births[:, :1] - 99) <= TWINS_WITHIN_MONTHS
+    return np.sort(np.where(twin, np.nan, births), axis=1)

@@ -1,0 +1,163 @@
+"""Yearly rates, age-specific rates and total fertility from women's records, by five methods."""
+
+from collections.abc import Callable, Iterator
+from typing import Any
+
+import numpy as np
+
+from fecund.estimators import last_birth_rates as method
+from fecund.inference.intervals import Estimate, missing
+from fecund.inference.tally import Tally
+from fecund.models import age_parity as chain_model
+from fecund.survey.populations import column
+from fecund.survey.women import Women
+from fecund.values import Array
+
+TFR_MONTHS = 36
+AGE_GROUPS = range(15, 50, 5)
+ASFR_NAMES = [f"asfr_{age}_{age + 4}" for age in AGE_GROUPS]
+
+# Each woman's births from `first` to `last` months before her interview.
+Births = Callable[[Any, Any], Array]
+Found = tuple[Tally, list[Estimate]]
+
+
+def _years(years: int) -> list[tuple[int, int]]:
+    return [(12 * year + 1, 12 * year + 12) for year in range(years)]
+
+
+def _at_ages(women: Women, age: int, first: int, last: int) -> tuple[Array, Array]:
+    """The part of the months `first` to `last` that each woman spent aged `age` to `age` + 4."""
+    return np.maximum(first, women.age - 12 * age - 59), np.minimum(last, women.age - 12 * age)
+
+
+def _exposure(women: Women, first: Array, last: Array, until: Any = np.inf) -> Array:
+    """Woman-years in those months; those of the never-married whom she stands for are all seen."""
+    seen = np.maximum(np.fmin(last, until) - first + 1, 0)
+    return (seen + (women.all_women - 1) * np.maximum(last - first + 1, 0)) / 12
+
+
+def _ratio(top: Array, bottom: Array) -> Array:
+    return np.divide(top, bottom, out=np.zeros_like(top), where=bottom > 0)
+
+
+def _last_births(women: Women) -> Births:
+    last_birth = column(women, "last_birth")
+    return lambda first, last: ((last_birth >= first) & (last_birth <= last)).astype(float)
+
+
+def _by_age(name: str, women: Women, births: Births, months: int, until: Any = np.inf) -> list[Estimate]:
+    """Total fertility and the age-specific rates, as births over exposure in months 1 to `months`."""
+    spans = [_at_ages(women, age, 1, months) for age in AGE_GROUPS]
+    tally = women.totals([*(births(*s) for s in spans), *(_exposure(women, *s, until) for s in spans)])
+
+    def statistics(totals: Array) -> Array:
+        rates = _ratio(*np.split(totals, 2, axis=1))
+        return np.column_stack([5 * rates.sum(axis=1), rates])
+
+    tfr, *rows = method.rate_rows(name, ["tfr", *ASFR_NAMES], *tally.linearise(statistics), tally)
+    unseen = np.flatnonzero(tally.counts[len(spans) :] == 0)
+    for i in unseen:
+        rows[i] = missing(name, [ASFR_NAMES[i]], "no woman was seen at these ages")[0]
+    ages = ", ".join(f"{AGE_GROUPS[i]}-{AGE_GROUPS[i] + 4}" for i in unseen)
+    return [tfr.noting(ages and f"leaves out ages {ages}"), *rows]
+
+
+def _counted(name: str, women: Women, births: Births, years: int, months: int = TFR_MONTHS) -> Found:
+    tally = women.totals([*(births(*span) for span in _years(years)), women.all_women])
+    fitted = tally.linearise(lambda totals: totals[:, :-1] / totals[:, -1:])
+    yearly = method.rate_rows(name, method.year_names(years), *fitted, tally)
+    return tally, [*yearly, *_by_age(name, women, births, months)]
+
+
+def direct(women: Women, years: int) -> Found:
+    """Every birth in the histories, twins as two."""
+    ago = column(women, "births")
+
+    def births(first: Any, last: Any) -> Array:
+        return ((first <= ago.T) & (last >= ago.T)).sum(axis=0).astype(float)
+
+    return _counted("direct", women, births, years)
+
+
+def last_year(women: Women, years: int) -> Found:
+    """The usual census estimate: last births in months 1 to 12, which is silent on earlier years."""
+    tally, rows = _counted("last_year", women, _last_births(women), years=1, months=12)
+    return tally, [rows[0], *(row.noting("months 1-12") for row in rows[1:])]
+
+
+def age_parity(women: Women, years: int) -> Found:
+    """Last births, plus the earlier ones that each woman's age and parity lead us to expect."""
+    last_birth, parity = column(women, "last_birth"), column(women, "parity")
+    never_married = women.all_women > 1
+    chain = chain_model.fit(
+        np.append(women.age, women.age[never_married]),
+        np.append(parity, np.zeros(never_married.sum())),
+        np.append(last_birth, np.zeros(never_married.sum())),
+        np.append(women.weight, (women.weight * (women.all_women - 1))[never_married]),
+    )
+    months = max(12 * years, TFR_MONTHS)
+    earlier = chain_model.earlier_births(chain, int(parity.max()), months)
+    # Position i holds the births under i months before the last, the last itself included.
+    earlier[..., 0] += 1
+    before = np.pad(earlier.cumsum(axis=-1), ((0, 0), (0, 0), (1, 0)))
+    ago = np.nan_to_num(last_birth, nan=months + 1)
+    place = chain_model.place(women.age, parity, ago)
+
+    def births(first: Any, last: Any) -> Array:
+        low, high = (np.clip(x - ago, 0, months + 1).astype(int) for x in (first, last + 1))
+        return np.maximum(before[*place, high] - before[*place, low], 0)
+
+    tally, (first, *rows) = _counted("age_parity", women, births, years)
+    unsettled = "" if chain.converged else "the fit did not converge"
+    first = first.noting(f"fitted median interval at age 25: {chain.median:.0f} months")
+    return tally, [row.noting(unsettled) for row in (first, *rows)]
+
+
+def schmertmann(women: Women, years: int) -> Found:
+    """Schmertmann's (1999) rates: last births over the woman-years lived since the last birth.
+
+    As in his census application, the year of that birth counts in full. For a yearly rate we
+    apply each year's age-specific rates to all women of that year.
+    """
+    births, ages = _last_births(women), range(10, 65, 5)
+    until = 12 * np.ceil(column(women, "last_birth") / 12)
+
+    def columns() -> Iterator[Array]:
+        for span in (_at_ages(women, age, *year) for year in _years(years) for age in ages):
+            yield from (births(*span), _exposure(women, *span, until), _exposure(women, *span))
+        yield women.all_women
+
+    def statistics(totals: Array) -> Array:
+        seen, open_years, all_years = totals[:, :-1].reshape(-1, years, len(ages), 3).T
+        return (_ratio(seen, open_years) * all_years).sum(axis=0).T / totals[:, -1:]
+
+    tally = women.totals(columns())
+    yearly = method.rate_rows("schmertmann", method.year_names(years), *tally.linearise(statistics), tally)
+    return tally, [*yearly, *_by_age("schmertmann", women, births, TFR_MONTHS, until)]
+
+
+def last_birth_tally(women: Women, years: int, cohort: Array | int = 0, cohorts: int = 1) -> Tally:
+    """Women by cohort and months since the last birth, with the never-married added as childless."""
+    size, rows = 12 * years + 2, np.arange(len(women))
+    start = np.broadcast_to(cohort * size, len(women))
+    classes = np.append(start + method.classes(column(women, "last_birth"), years), start + size - 1)
+    amounts = np.append(np.ones(len(women)), women.all_women - 1)
+    return women.tally_entries(np.tile(rows, 2), classes, cohorts * size, amounts)
+
+
+def paper(women: Women, years: int) -> Found:
+    """The mended recursion. It knows no ages, so total fertility runs it on five-year cohorts."""
+    tally = last_birth_tally(women, years)
+    present, cohort = np.unique(women.age // 60, return_inverse=True)
+    cohorts = last_birth_tally(women, TFR_MONTHS // 12, cohort, len(present))
+
+    def statistics(counts: Array) -> Array:
+        yearly = method.rates(counts.reshape(len(counts), len(present), -1)).yearly
+        return 5 * yearly.mean(axis=2).sum(axis=1, keepdims=True)
+
+    (tfr,) = method.rate_rows("paper", ["tfr"], *cohorts.linearise(statistics), cohorts)
+    return tally, [*method.estimate(tally), tfr.noting("by age group at the interview")]
+
+
+METHODS = {f.__name__: f for f in (paper, age_parity, schmertmann, last_year, direct)}

@@ -1,0 +1,78 @@
+"""A survey as arrays, one entry per woman, with every date in months before her interview."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, fields, replace
+from typing import Self
+
+import numpy as np
+from scipy import sparse
+
+from fecund.inference.tally import Tally
+from fecund.values import Array
+
+Reasons = Mapping[str, Array]
+
+
+@dataclass(frozen=True)
+class Women:
+    """The women. A role that the file lacks is None; NaN means no event, or no answer.
+
+    `births` has a row per woman, latest birth first. `all_women` is the number of women that
+    each stands for in an ever-married sample. `faults` marks, for each kind of data, the women
+    whose record is unusable and why. `strata` is the stratum of each cluster of the whole survey.
+    """
+
+    age: Array
+    weight: Array
+    all_women: Array
+    cluster: Array
+    group: Array
+    married: Array | None
+    in_union: Array | None
+    pregnant: Array | None
+    amenorrhoeic: Array | None
+    births: Array | None
+    parity: Array | None
+    last_birth: Array | None
+    faults: Mapping[str, Reasons]
+    strata: Array
+
+    def __len__(self) -> int:
+        return len(self.age)
+
+    def take(self, rows: Array) -> Self:
+        """The women marked in `rows`, still within the whole survey's design."""
+        columns = {f.name: getattr(self, f.name) for f in fields(self) if f.name != "strata"}
+        arrays = {name: x[rows] for name, x in columns.items() if isinstance(x, np.ndarray)}
+        faults = {
+            kind: {reason: marks[rows] for reason, marks in reasons.items()}
+            for kind, reasons in self.faults.items()
+        }
+        return replace(self, **arrays, faults=faults)
+
+    def without(self, reasons: Reasons) -> tuple[Self, dict[str, int]]:
+        """The women to whom no reason applies, and the others counted under their first reason."""
+        kept, left_out = np.ones(len(self), dtype=bool), {}
+        for reason, marks in reasons.items():
+            if count := int((marks & kept).sum()):
+                left_out[reason] = count
+                kept &= ~marks
+        return self.take(kept), left_out
+
+    def tally_entries(self, rows: Array, classes: Array, size: int, amounts: Array | float = 1) -> Tally:
+        """Weighted totals in `size` classes, where woman `rows[i]` adds `amounts[i]` to `classes[i]`."""
+        weights = self.weight[rows] * amounts / (self.weight.mean() if len(self) else 1)
+        entries = weights, (self.cluster[rows], classes.astype(int))
+        totals = sparse.csr_array(entries, shape=(len(self.strata), size))
+        return Tally.of_clusters(totals, self.strata, len(self))
+
+    def tally(self, classes: Array, size: int) -> Tally:
+        """Weighted women by class, given each woman's class."""
+        return self.tally_entries(np.arange(len(self)), classes, size)
+
+    def totals(self, columns: Iterable[Array]) -> Tally:
+        """The weighted total of each column, given a value per woman."""
+        entries = [(np.flatnonzero(column), column[column != 0]) for column in columns]
+        rows, amounts = (np.concatenate(part) for part in zip(*entries, strict=True))
+        classes = np.repeat(np.arange(len(entries)), [len(entry[0]) for entry in entries])
+        return self.tally_entries(rows, classes, len(entries), amounts)

@@ -1,0 +1,75 @@
+"""Yes-or-no columns, identifiers and group labels."""
+
+import math
+import re
+from collections import Counter
+from collections.abc import Collection
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from fecund.tables.sheet import BLANKS, Sheet, as_text
+from fecund.values import Array
+
+_YES = re.compile(r"1|y|t|true|yes\b.*")
+_NO = re.compile(r"0|n|f|false|no\b.*")
+_NOT_KNOWN = re.compile(r"-?9|8|9[789]|unknown|missing|refused|dk|do(n.?t| not) know|not stated")
+
+
+def code(cell: Any) -> str:
+    """A cell as a code to compare: ``1``, ``1.0`` and ``01`` are one code."""
+    text = as_text(cell)
+    match = re.fullmatch(r"0*(\d+)([.,]0+)?", text)
+    return match[1] if match else "" if text.casefold() in BLANKS else text
+
+
+def codes(sheet: Sheet, name: str) -> Array:
+    """The column as codes, with empty text for a blank."""
+    return sheet.convert(name, code, object)
+
+
+def numbered(sheet: Sheet, name: str) -> Array:
+    """The column's distinct codes numbered from 0, with -1 for a blank."""
+    rows, cells = sheet.distinct(name)
+    return pd.factorize(np.array([code(cell) or None for cell in cells], dtype=object))[0][rows]
+
+
+def flags(sheet: Sheet, name: str, yes: re.Pattern[str] | None = None) -> Array:
+    """1 for yes, 0 for no and NaN for not known. Given `yes`, every other answer means no."""
+    labels = sheet.value_labels.get(name, {})
+
+    def parse(cell: Any) -> float:
+        spellings = [str(labels.get(cell, "")).strip().casefold(), code(cell).casefold()]
+        if yes and any(yes.fullmatch(text) for text in spellings):
+            return 1
+        if not spellings[1] or any(_NOT_KNOWN.fullmatch(text) for text in spellings):
+            return math.nan
+        if yes:
+            return 0
+        for text in spellings:
+            if _YES.fullmatch(text) or _NO.fullmatch(text):
+                return bool(_YES.fullmatch(text))
+        raise ValueError("is not yes/no, true/false or 1/0. Name the codes for yes: --yes ROLE=CODE")
+
+    return sheet.convert(name, parse)
+
+
+def any_of(answers: Collection[str]) -> re.Pattern[str]:
+    """A pattern for `flags` that matches these codes or labels."""
+    return re.compile("|".join(re.escape(code(answer).casefold()) for answer in answers))
+
+
+def groups(sheet: Sheet, name: str) -> tuple[Array, list[str]]:
+    """Each row's group number (-1 for a blank) and the labels, in the order of their codes.
+
+    Two codes with one label stay two groups, told apart by their codes.
+    """
+    rows, cells = sheet.distinct(name)
+    texts = [as_text(cell) for cell in cells]
+    order = sorted(set(texts) - {""}, key=lambda text: (not text.isdigit(), text.zfill(20 * text.isdigit())))
+    given = {as_text(value): label for value, label in sheet.value_labels.get(name, {}).items()}
+    labels = [given.get(text) or text for text in order]
+    uses, position = Counter(labels), {text: i for i, text in enumerate(order)}
+    labels = [x if uses[x] == 1 else f"{x} ({text})" for x, text in zip(labels, order, strict=True)]
+    return np.array([position.get(text, -1) for text in texts])[rows], labels

@@ -1,0 +1,129 @@
+"""Dates as century-month codes (CMC): months since December 1899."""
+
+import math
+import re
+from datetime import date
+from typing import Any
+
+import numpy as np
+
+from fecund.tables import numbers
+from fecund.tables.sheet import BLANKS, Sheet, as_text
+from fecund.values import Array
+
+# No event is NaN. An event whose date is not known is UNKNOWN.
+UNKNOWN = math.inf
+NO_EVENT_CODES = (0, 8888)
+
+_MONTHS = "january february march april may june july august september october november december"
+_NO_EVENT = re.compile(r"never.*|none|no (birth|union)s?|not applicable|niu.*")
+_NOT_KNOWN = re.compile(r"unknown|missing|inconsistent|refused|dk|do(n.?t| not) know|not (stated|asc).*")
+_TIME = re.compile(r"[t ,]+\d{1,2}:\d\d.*")
+_SHORT = re.compile(r"(\d{1,2})[-/. ]+(\d{1,2})[-/. ]+(\d{4}|\d\d)\b")
+
+
+def cmc(year: Any, month: Any) -> Any:
+    """The century-month code of a calendar month."""
+    return 12 * (year - 1900) + month
+
+
+def month_number(cell: Any) -> int | None:
+    """1 to 12 for an English month's name, whole or cut to three letters or more."""
+    word = as_text(cell).casefold().rstrip(".")
+    matches = [i for i, name in enumerate(_MONTHS.split(), 1) if name.startswith(word)]
+    return matches[0] if len(word) >= 3 and matches else None
+
+
+def day_order(sheet: Sheet, columns: list[str]) -> str | None:
+    """Whether day or month comes first, by the user's word or by a date such as 25/12/1990."""
+    if sheet.hints.dates:
+        return sheet.hints.dates
+    seen: dict[str, str] = {}
+    for name in (name for name in columns if not sheet.is_numeric(name)):
+        for text in map(as_text, sheet.distinct(name)[1]):
+            if (match := _SHORT.match(text)) and (int(match[1]) > 12) != (int(match[2]) > 12):
+                seen.setdefault("dmy" if int(match[1]) > 12 else "mdy", text)
+                if len(seen) == 2:
+                    cause = f"is in another order of day and month than {next(iter(seen.values()))}"
+                    sheet.refuse(sheet.text(name) == text, name, cause)
+    return next(iter(seen), None)
+
+
+def _fields(text: str, order: str | None) -> tuple[str, int, int]:
+    """Year (as written), month and day."""
+    words, parts = re.findall(r"[^\W\d_]+", text), re.findall(r"\d+", text)
+    named = [month for word in words if (month := month_number(word))]
+    if len(named) == 1 and len(parts) in (1, 2):
+        year, *rest = parts if len(parts[0]) == 4 else parts[::-1]
+        return year, named[0], int(rest[0]) if rest else 1
+    if set(words) <= {"m"} and len(parts) in (2, 3):
+        if len(parts[0]) == 4:
+            return parts[0], int(parts[1]), int(parts[2]) if parts[2:] else 1
+        if len(parts) == 2 and len(parts[1]) == 4:
+            return parts[1], int(parts[0]), 1
+        if len(parts) == 3:
+            if order is None and int(parts[0]) != int(parts[1]) and max(map(int, parts[:2])) <= 12:
+                raise ValueError("is ambiguous: day or month first? Set dates to dmy or mdy")
+            day, month = map(int, parts[1::-1] if order == "mdy" else parts[:2])
+            return parts[2], month, day
+    raise ValueError("is not a date")
+
+
+def _from_text(sheet: Sheet, text: str, order: str | None) -> float:
+    written, month, day = _fields(_TIME.sub("", text), order)
+    year = int(written)
+    if len(written) == 2:
+        year = date.today().year - (date.today().year - year) % 100
+        sheet.notice("years of two digits were taken to lie in the last hundred years")
+    try:
+        date(year if year >= 1000 else 0, month, day)
+    except (ValueError, OverflowError):
+        raise ValueError("is not a date in the calendar") from None
+    return cmc(year, month)
+
+
+def _from_number(value: float) -> float:
+    """A CMC in any calendar, a code, or digits in the order YYYYMM or YYYYMMDD."""
+    if value in NO_EVENT_CODES or math.isnan(value):
+        return math.nan
+    if 9990 <= value <= 9999 or value in (99997, 99998, 99999):
+        return UNKNOWN
+    if value % 1:
+        raise ValueError("is not a whole number of months")
+    if value < 10_000:
+        return value
+    year, month = divmod(value // 100 if value >= 1e7 else value, 100)
+    if 1000 <= year <= 2999 and 1 <= month <= 12:
+        return cmc(year, month)
+    raise ValueError("is neither a century-month code nor a date. Is it a spreadsheet's day number?")
+
+
+def column(sheet: Sheet, name: str, order: str | None) -> Array:
+    """A column of dates in any usual spelling."""
+    number = numbers.parser(sheet, name, whole=True)
+
+    def parse(cell: Any) -> float:
+        text = as_text(cell).casefold()
+        if text in BLANKS or _NO_EVENT.fullmatch(text):
+            return math.nan
+        if isinstance(cell, date):
+            return cmc(cell.year, cell.month)
+        if _NOT_KNOWN.fullmatch(text):
+            return UNKNOWN
+        if not isinstance(cell, str) or re.fullmatch(r"-?\d+([.,]0+)?|\d[.,'’\s]\d{3}([.,]0+)?", text):
+            return _from_number(number(cell))
+        return _from_text(sheet, text, order)
+
+    return sheet.convert(name, parse)
+
+
+def from_year_and_month(sheet: Sheet, year_column: str, month_column: str) -> Array:
+    """Dates from two columns. A year without its month is unknown."""
+    number = numbers.parser(sheet, month_column, whole=True)
+    months = sheet.convert(month_column, lambda cell: month_number(cell) or number(cell))
+    years = numbers.column(sheet, year_column, whole=True)
+    sheet.refuse((months > 12) & (months < 88), month_column, "is not a month")
+    known = (months >= 1) & (months <= 12) & ~np.isin(years, (97, 98, 99)) & (years < 9990)
+    codes = np.where(known, cmc(np.where(years < 100, years + 1900, years), months), UNKNOWN)
+    no_event = np.isin(years, NO_EVENT_CODES) | (np.isnan(years) & np.isnan(months))
+    return np.where(no_event, np.nan, codes)

@@ -1,0 +1,101 @@
+"""From rows of cells, as in a text file or a workbook, to columns under a header."""
+
+import re
+from collections import Counter
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import dataclass
+from itertools import islice
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from fecund import limits
+from fecund.errors import InputError
+from fecund.tables.sheet import as_text, is_total, key
+
+HEADER_WITHIN = 100
+Row = tuple[int, Sequence[Any]]
+_FOOTNOTE = re.compile(r"#|(source|note)s?\b", re.IGNORECASE)
+
+
+@dataclass(frozen=True)
+class Request:
+    """What to read: `known` names mark the header, and `choose` picks from the header's names."""
+
+    known: frozenset[str]
+    choose: Callable[[list[str]], list[str]]
+    most_rows: int = limits.SURVEY_ROWS
+
+    def columns(self, source: str, names: list[str]) -> list[str]:
+        """The chosen names, each of which must be the only one of its spelling."""
+        try:
+            chosen = list(dict.fromkeys(self.choose(names)))
+        except InputError as error:
+            raise InputError(f"{source}: {error}") from None
+        spellings = Counter(map(key, names))
+        for name in chosen:
+            if spellings[key(name)] > 1:
+                raise InputError(f"{source}: the header has the column {name!r} more than once")
+        return chosen
+
+    def check_size(self, source: str, rows: int) -> None:
+        """Refuse a file with too many rows."""
+        if rows > self.most_rows:
+            raise InputError(f"{source}: more than the limit of {self.most_rows:,} rows")
+
+
+def find_header(rows: Iterable[Row], request: Request) -> tuple[tuple[int, int], int]:
+    """How well the best of the first rows serves as a header, and its position."""
+    best, position = (0, 0), 0
+    for i, (_, cells) in enumerate(islice(rows, HEADER_WITHIN)):
+        names = {key(as_text(cell)) for cell in cells} - {""}
+        score = len(names & request.known), len(names)
+        if score > best:
+            best, position = score, i
+    return best, position
+
+
+def collect(
+    source: str, rows: Iterator[Row], request: Request, notices: list[str], delimited: bool
+) -> pd.DataFrame:
+    """The chosen columns of `rows`, which start at the header. Empty rows are passed over."""
+    names = [as_text(cell) for cell in next(rows, (0, []))[1]]
+    while names and not names[-1]:
+        names.pop()
+    if not names:
+        raise InputError(f"{source}: the file is empty")
+    chosen, width = request.columns(source, names), len(names)
+    places = [names.index(name) for name in chosen]
+    numbers, kept, short, totals = [], [], [], []
+    shared: dict[Any, Any] = {}  # one object per distinct cell keeps a large file small in memory
+    for number, cells in rows:
+        first = next(filter(None, map(as_text, cells)), "")
+        if not first:
+            continue
+        if _FOOTNOTE.match(first) and sum(map(bool, map(as_text, cells))) == 1:
+            notices.append(f"{source}: line {number} is a remark, and was not read")
+            continue
+        if delimited and any(map(as_text, cells[width:])):
+            raise InputError(
+                f"{source}, line {number}: {len(cells)} cells under a header of {width}. "
+                "Put quotes around a value that holds the separator"
+            )
+        if len(cells) < width:
+            short.append(number)
+            cells = [*cells, *[""] * (width - len(cells))]
+        if is_total(first):  # noted here, since its column may not be among the chosen
+            totals.append(number)
+        numbers.append(number)
+        picked = [cells[place] for place in places]
+        kept.append(tuple(map(shared.setdefault, picked, picked)) if delimited else tuple(picked))
+        request.check_size(source, len(kept))
+    if short:
+        notices.append(
+            f"{source}: {len(short)} lines end early (the first is line {short[0]}); "
+            "their last cells count as empty"
+        )
+    table = np.array(kept, dtype=object).reshape(len(kept), len(chosen))
+    frame = pd.DataFrame(table, index=numbers, columns=chosen, dtype=object)
+    frame.attrs["total_rows"] = totals
+    return frame

@@ -1,0 +1,69 @@
+"""Write results so that a failure leaves earlier ones whole, and text stays text."""
+
+import os
+import re
+from collections.abc import Iterable, Mapping
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from fecund.errors import InputError
+
+_FORMULA = re.compile(r"\s*[=+\-@＝＋－＠]|[\t\r\n]")
+_MONTH = r"(jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]*"
+_REWRITTEN = re.compile(
+    rf"0\d+|\d{{12,}}|[\d.,]*([.,]\d+|e[+-]?\d+|%)|[$€£(][\d.,]+\)?|true|false|#.*|'.*"
+    rf"|(0?\d|1[0-2])[-/]\d+|\d+[-/](0?\d|1[0-2])|\d+[-/.]\d+[-/.]\d+.*|\d+:\d+.*"
+    rf"|\d+[- ]?{_MONTH}.*|{_MONTH}[- ]?\d+.*",
+    re.IGNORECASE,
+)
+
+
+def text_label(label: str) -> str:
+    """A group's label; as ``group=007`` where a spreadsheet would run or rewrite the bare one."""
+    return f"group={label}" if _FORMULA.match(label) or _REWRITTEN.fullmatch(label) else label
+
+
+def csv_bytes(table: pd.DataFrame) -> bytes:
+    """UTF-8, with a byte-order mark only where Excel needs it to show the text rightly."""
+    text = table.to_csv(index=False, lineterminator="\n", float_format="%.8g")
+    return text.encode("utf-8" if text.isascii() else "utf-8-sig")
+
+
+def estimates_csv(estimates: pd.DataFrame) -> bytes:
+    """estimates.csv, in which no group can start a formula."""
+    return csv_bytes(estimates.assign(group=estimates["group"].map(text_label)))
+
+
+def check_targets(folder: Any, names: Iterable[str], inputs: Iterable[Any]) -> list[Path]:
+    """The paths to write, none of which may be an input or a folder."""
+    directory = Path(str(folder)).expanduser()
+    if any(part.exists() and not part.is_dir() for part in (directory, *directory.parents)):
+        raise InputError(f"{folder}: a file is in the way of this output folder")
+    sources = [Path(given).expanduser() for given in inputs if isinstance(given, str | os.PathLike)]
+    targets = [directory / name for name in names]
+    for target in targets:
+        if target.is_dir():
+            raise InputError(f"{target}: a folder is in the way of this output")
+        if target.exists() and any(s.exists() and target.samefile(s) for s in sources):
+            raise InputError(f"{target} is an input, and would be overwritten. Choose another folder")
+    return targets
+
+
+def write(folder: Any, files: Mapping[str, bytes], inputs: Iterable[Any] = ()) -> list[Path]:
+    """Write every file in full beside its place, and only then move them all in."""
+    targets = check_targets(folder, files, inputs)
+    drafts = [target.with_name(f".{target.name}.{os.getpid()}.part") for target in targets]
+    try:
+        for draft, content in zip(drafts, files.values(), strict=True):
+            draft.parent.mkdir(parents=True, exist_ok=True)
+            draft.write_bytes(content)
+        for draft, target in zip(drafts, targets, strict=True):
+            draft.replace(target)
+    except OSError as cause:
+        raise InputError(f"{folder}: cannot write here ({cause.strerror})") from cause
+    finally:
+        for draft in filter(Path.exists, drafts):
+            draft.unlink()
+    return targets

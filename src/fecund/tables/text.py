@@ -1,0 +1,102 @@
+"""Delimited text: its encoding, its separator and its rows."""
+
+import codecs
+import csv
+import re
+from collections.abc import Iterator
+from contextlib import suppress
+from itertools import islice
+from pathlib import Path
+
+from tqdm import tqdm
+
+from fecund.errors import InputError
+from fecund.tables import grid
+from fecund.tables.sheet import Hints, Sheet
+
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF8, "utf-8-sig"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+_OTHER_SCRIPTS = ["cp1251", "cp1253", "cp1255", "cp1256", "cp874", "cp932", "gbk", "cp949", "cp950"]
+
+
+def _code_page(sample: bytes) -> str:
+    # Western words seldom have three accented letters in a row; other scripts always do.
+    if not re.search(rb"[\x80-\xff]{3}", sample):
+        return "cp1252"
+    from charset_normalizer import from_bytes
+
+    lines = [line for line in sample.splitlines() if not line.isascii()]
+    match = from_bytes(b"\n".join(lines), cp_isolation=_OTHER_SCRIPTS).best()
+    return match.encoding if match else "cp1252"
+
+
+def _encoding(path: Path, source: str, hints: Hints, notices: list[str]) -> str:
+    with path.open("rb") as file:
+        block = file.read(1 << 20)
+        for mark, name in _MARKS:
+            if block.startswith(mark):
+                return name
+        if hints.encoding:
+            try:
+                "".encode(hints.encoding)
+                return codecs.lookup(hints.encoding).name
+            except LookupError:
+                raise InputError(f"encoding {hints.encoding!r} is not known") from None
+        if b"\0" in block:
+            even, odd = block[::2].count(0), block[1::2].count(0)
+            if abs(even - odd) < len(block) / 8:
+                raise InputError(f"{source}: this is not text. Does its name have the right ending?")
+            return "utf-16-le" if odd > even else "utf-16-be"
+        decoder = codecs.getincrementaldecoder("utf-8")()
+        try:
+            while block:
+                following = file.read(1 << 20)
+                decoder.decode(block, final=not following)
+                block = following
+        except UnicodeDecodeError:
+            name = _code_page(block)
+            notices.append(f"{source}: not UTF-8, so read as {name}; if labels look wrong, set encoding")
+            return name
+    return "utf-8"
+
+
+def _rows(path: Path, source: str, encoding: str, delimiter: str) -> Iterator[grid.Row]:
+    with path.open(encoding=encoding, newline="") as file:
+        # A DOS end-of-file mark is no data; a space may follow a closing quote.
+        lines = (line.removesuffix("\x1a") for line in file)
+        reader = csv.reader(lines, delimiter=delimiter, skipinitialspace=True)
+        start = 1
+        try:
+            for cells in reader:
+                if reader.line_num > start and any(c.count(delimiter) > 1 and "\n" in c for c in cells):
+                    raise csv.Error("a quotation mark is not closed")
+                yield start, cells
+                start = reader.line_num + 1
+        except csv.Error as cause:
+            raise InputError(f"{source}, line {start}: {cause}") from None
+        except UnicodeError:
+            raise InputError(f"{source}: not valid {encoding}; set encoding to the file's own") from None
+
+
+def read(path: Path, source: str, request: grid.Request, hints: Hints) -> Sheet:
+    """Read with the separator under which a row looks most like the wanted header."""
+    notices: list[str] = []
+    encoding = _encoding(path, source, hints, notices)
+
+    def header_under(delimiter: str) -> tuple[tuple[int, int], int]:
+        top: list[grid.Row] = []
+        with suppress(InputError):  # raised again below, if this is the right separator
+            top.extend(islice(_rows(path, source, encoding, delimiter), grid.HEADER_WITHIN))
+        return grid.find_header(top, request)
+
+    headers = {delimiter: header_under(delimiter) for delimiter in ",;\t|"}
+    delimiter = max(headers, key=lambda candidate: headers[candidate][0])
+    rows = islice(_rows(path, source, encoding, delimiter), headers[delimiter][1], None)
+    with tqdm(rows, desc="Reading", unit=" rows", delay=2, leave=False) as progress:
+        cells = grid.collect(source, iter(progress), request, notices, delimited=True)
+    return Sheet(source, cells, hints, delimiter, notices=notices)

@@ -1,0 +1,63 @@
+"""Checks on single values and settings, with errors that name the bad one."""
+
+import math
+import re
+from itertools import pairwise
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from fecund import limits
+from fecund.errors import InputError
+
+Array = NDArray[Any]
+
+
+def number(name: str, value: Any, low: float = -math.inf, high: float = math.inf) -> float:
+    """A finite number from `low` to `high`. Text is accepted, as a command line passes it."""
+    try:
+        parsed = math.nan if isinstance(value, bool) else float(value)
+    except (TypeError, ValueError):
+        parsed = math.nan
+    if not math.isfinite(parsed):
+        raise InputError(f"{name} must be a number, not {value!r}")
+    if not low <= parsed <= high:
+        allowed = f"at least {low:g}" if high == math.inf else f"from {low:g} to {high:g}"
+        raise InputError(f"{name} must be {allowed}, not {parsed:g}")
+    return parsed
+
+
+def whole(name: str, value: Any, low: float = -math.inf, high: float = math.inf) -> int:
+    """A whole number from `low` to `high`."""
+    parsed = number(name, value, low, high)
+    if not parsed.is_integer():
+        raise InputError(f"{name} must be a whole number, not {parsed:g}")
+    return int(parsed)
+
+
+def numbers(name: str, value: Any, low: float, high: float) -> tuple[float, ...]:
+    """A short list, given as a sequence, one number, or text such as ``"[1, 1.75]"``."""
+    if isinstance(value, str):
+        value = [part for part in re.split(r"[\s,;\[\]()]+", value) if part]
+    items = list(value) if np.iterable(value) else [value]
+    if not 1 <= len(items) <= limits.LIST_LENGTH:
+        raise InputError(f"{name} takes 1 to {limits.LIST_LENGTH} numbers, not {len(items)}")
+    return tuple(number(name, item, low, high) for item in items)
+
+
+def edges(name: str, value: Any, low: float, high: float, least: int = 2) -> tuple[int, ...]:
+    """At least `least` increasing whole numbers."""
+    parsed = tuple(whole(name, item) for item in numbers(name, value, low, high))
+    if len(parsed) < least or any(a >= b for a, b in pairwise(parsed)):
+        raise InputError(f"{name} must be {least} or more increasing numbers, not {value!r}")
+    return parsed
+
+
+def non_negative(name: str, values: ArrayLike, high: float = math.inf) -> Array:
+    """An array of finite numbers from 0 to `high`."""
+    array = np.asarray(values, dtype=float)
+    bad = ~(np.isfinite(array) & (array >= 0) & (array <= high))
+    if bad.any():
+        number(name, float(array[bad].flat[0]), 0, high)
+    return array
