@@ -81,5 +81,8 @@ def estimate(tally: Tally, setting: model.Window, last_is_open: bool = False) ->
         beyond = f"some women have more than the {most} births that this h allows"
     return [
         *(row.noting(cut, beyond) for row in _two_step(tally, setting, classes)),
-        *(row.noting(beyond and f"{beyond}, and count as {most}") for row in _likelihood(classes, setting)),
+        *(
+            row.noting(beyond and f"{beyond}, and count as {most}")
+            for row in _likelihood(classes, setting)
+        ),
     ]

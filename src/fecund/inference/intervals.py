@@ -42,7 +42,7 @@ def positive(method: str, name: str, value: float, variance: float, tally: Tally
 
 
 def share(method: str, name: str, value: float, se: float, lower: float, upper: float) -> Estimate:
-    """A share, with its interval cut to [0, 1]. One outside that range keeps its own and says so."""
+    """A share, its interval cut to [0, 1]. One outside that range keeps its own and says so."""
     if not -1e-9 <= value <= 1 + 1e-9:
         return Estimate(method, name, value, se, lower, upper, "outside its range of 0 to 1")
     note = "" if 1e-9 < value < 1 - 1e-9 else "on its boundary"

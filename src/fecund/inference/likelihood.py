@@ -77,7 +77,9 @@ def climb(
         free = ~(held[active] | ((here <= low) & (slope < 0)) | ((here >= high) & (slope > 0)))
         curvature = weighted @ scores[active].mT * free[:, None] * free[..., None]
         ridge = np.diagonal(curvature, axis1=1, axis2=2) * damping[active, None] + 1e-9
-        step = np.linalg.solve(curvature + ridge[..., None] * np.eye(size), (slope * free)[..., None])
+        step = np.linalg.solve(
+            curvature + ridge[..., None] * np.eye(size), (slope * free)[..., None]
+        )
         trial = np.clip(here + step[..., 0], low, high)
         logs, trial_scores = family.scores(trial)
         rise = (tables[active] * logs).sum(axis=1) - heights[active]

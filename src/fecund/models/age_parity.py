@@ -101,7 +101,9 @@ def _improve(chain: Chain, last: Array, opened: Array, childless: Array) -> Chai
     ahead = chain.going_on[..., None] * waiting
     will_close = opened * ahead / (ahead + 1 - chain.going_on[..., None])
     going, seen = (closed + will_close).sum(axis=2), (closed + opened).sum(axis=2)
-    going_on = np.array([_pooled(*pair, steps=20, prior=0.5) for pair in zip(going, seen, strict=True)])
+    going_on = np.array(
+        [_pooled(*pair, steps=20, prior=0.5) for pair in zip(going, seen, strict=True)]
+    )
 
     # A scoring step on the log median; 1/sd² is the information in one lognormal interval.
     nudge = 1e-4

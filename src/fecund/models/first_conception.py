@@ -68,7 +68,7 @@ def sf_equal_rates_as_printed(months: ArrayLike, theta: float, p: float) -> Arra
 
 
 def twin(theta: float, p: float, r: float) -> Parameters | None:
-    """The other parameter set with the same distribution, if there is one: p and r change places."""
+    """The other parameter set with the same distribution, if any: p and r change places."""
     if p == 0 or p == r or r * (1 - theta) > p:
         return None
     return Parameters(1 - r * (1 - theta) / p, r, p)

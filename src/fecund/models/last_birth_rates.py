@@ -56,7 +56,7 @@ def geometric_law(rate: Array, delay: Array) -> Array:
 
 
 def fixed_law(chances: ArrayLike) -> Law:
-    """A law from the chances of intervals of 10, 11, ... months; what they leave is first births."""
+    """A law from the chances of intervals of 10, 11, ... months; the rest are first births."""
     given = values.non_negative("a chance", chances, 1)
     if given.sum() > 1 + 1e-9:
         raise InputError(f"the chances must add to at most 1, not {given.sum():g}")

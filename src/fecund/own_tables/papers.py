@@ -57,9 +57,11 @@ def schedules(file: Source, hints: Hints | None = None) -> tuple[dict[str, Any],
         order = np.flatnonzero(chosen)[np.argsort(ages[chosen])]
         steps = set(np.diff(ages[order]))
         if steps not in ({1}, {5}) or len(order) < 5 or not women[order].any():
-            cause = "starts a schedule that needs women, and 5 or more ages in steps of 1 or 5 years"
+            cause = "starts a schedule that needs women, and 5 or more ages 1 or 5 years apart"
             table.refuse(chosen, "age", cause)
-        found[label] = status_simulation.schedule(ages[order[0]], rates[order], women[order], *steps)
+        found[label] = status_simulation.schedule(
+            ages[order[0]], rates[order], women[order], *steps
+        )
     return found, [notice for notice in table.sheet.notices if "added together" not in notice]
 
 
@@ -82,14 +84,20 @@ def open_status_schedule(
     return Result(frame(records), notices, file, inputs)
 
 
-def infecundity(file: Source, bounds: Any = interval_method.BOUNDS, hints: Hints | None = None) -> Result:
-    """Columns `parity, interval, months, women`. A closed interval has the parity that it starts at."""
+def infecundity(
+    file: Source, bounds: Any = interval_method.BOUNDS, hints: Hints | None = None
+) -> Result:
+    """Columns `parity, interval, months, women`. An interval has the parity that it starts at."""
     limit = interval_method.checked_bounds(bounds)[-1]
     table = Table(file, ("parity", "interval", "months"), ("women",), hints)
     parity = table.classes("parity", 0, limits.BIRTHS)[0]
     months, is_open_class = table.classes("months", 0, limits.MONTHS, may_be_open=True)
-    table.refuse(is_open_class & (months < limit), "months", f"is open before the last bound, {limit}")
-    kind = table.sheet.convert(table.names["interval"], lambda cell: as_text(cell).casefold(), object)
+    table.refuse(
+        is_open_class & (months < limit), "months", f"is open before the last bound, {limit}"
+    )
+    kind = table.sheet.convert(
+        table.names["interval"], lambda cell: as_text(cell).casefold(), object
+    )
     table.refuse(~np.isin(kind, ("open", "closed")), "interval", "must be open or closed")
     classes, women = interval_method.classes(kind == "closed", months, limit), table.counts("women")
     records = []
@@ -102,7 +110,9 @@ def infecundity(file: Source, bounds: Any = interval_method.BOUNDS, hints: Hints
     return Result(frame(records), table.sheet.notices, file)
 
 
-def last_birth_rates(file: Source, years: Any = rate_method.YEARS, hints: Hints | None = None) -> Result:
+def last_birth_rates(
+    file: Source, years: Any = rate_method.YEARS, hints: Hints | None = None
+) -> Result:
     """Columns `months_ago, women`. Every woman belongs in it, also those with `never`."""
     years = rate_method.checked_years(years)
     table = Table(file, ("months_ago",), ("women",), hints)
@@ -116,7 +126,9 @@ def last_birth_rates(file: Source, years: Any = rate_method.YEARS, hints: Hints 
         found = [row.noting(note) for row in rate_method.estimate(sample)]
         listed = int(np.nan_to_num(months[chosen]).max())
         for year in range((listed + 11) // 12 if listed else years, years):
-            found[year] = missing("paper", [found[year].parameter], f"the table ends at month {listed}")[0]
+            found[year] = missing(
+                "paper", [found[year].parameter], f"the table ends at month {listed}"
+            )[0]
         records += rows("last_birth_rates", group_name(label), sample.n, found)
     return Result(frame(records), table.sheet.notices, file)
 
@@ -138,22 +150,31 @@ def birth_counts(
     for label, chosen in table.groups(births):
         last = chosen & (births == births[chosen].max())
         last_is_open = bool(is_open[last].all())
-        table.refuse(chosen & is_open & ~(last & last_is_open), "births", "is open, but not the last")
+        table.refuse(
+            chosen & is_open & ~(last & last_is_open), "births", "is open, but not the last"
+        )
         sample = tally(births[chosen], women[chosen], 0)
         found = counts_method.estimate(sample, setting, last_is_open)
         if not (births[chosen] == 0).any():
             found = [row.noting("no row has 0 births") for row in found]
         records += rows("birth_counts", group_name(label), sample.n, found)
-        inputs[group_name(label)] = setting, counts_method.in_model_classes(sample, setting, last_is_open)
+        inputs[group_name(label)] = (
+            setting,
+            counts_method.in_model_classes(sample, setting, last_is_open),
+        )
     return Result(frame(records), table.sheet.notices, file, inputs)
 
 
-def _waits(table: Table, chosen: Array, first: Array, last: Array, women: Array) -> tuple[Waits, Tally]:
+def _waits(
+    table: Table, chosen: Array, first: Array, last: Array, women: Array
+) -> tuple[Waits, Tally]:
     """Put one group's classes in order, with empty ones for the months that it leaves out."""
     given = set(zip(first[chosen], last[chosen], strict=True))
     classes, start = set(given), 1.0
     for low, high in sorted(pair for pair in given if np.isfinite(pair[1])):
-        table.refuse(chosen & (first == low) & (low < start), "from_month", "overlaps another class")
+        table.refuse(
+            chosen & (first == low) & (low < start), "from_month", "overlaps another class"
+        )
         classes |= {(start, low - 1)} if low > start else set()
         start = high + 1
     end = max(start, *(low for low, _ in given))
@@ -166,12 +187,14 @@ def _waits(table: Table, chosen: Array, first: Array, last: Array, women: Array)
 
 
 def waiting_tables(file: Source, hints: Hints | None = None) -> tuple[dict[str, Any], list[str]]:
-    """Each group's classes and counts from columns `from_month, to_month, women`, and the notices."""
+    """Each group's classes and counts from `from_month, to_month, women`, and the notices."""
     table = Table(file, ("from_month", "to_month"), ("women",), hints)
     first, reads_open = table.classes("from_month", 1, limits.MONTHS, may_be_open=True)
     last = np.nan_to_num(table.classes("to_month", 1, limits.MONTHS, ("", "+"))[0], nan=np.inf)
     table.refuse(last < first, "to_month", "comes before from_month")
-    table.refuse(reads_open & np.isfinite(last), "to_month", "ends a class that from_month leaves open")
+    table.refuse(
+        reads_open & np.isfinite(last), "to_month", "ends a class that from_month leaves open"
+    )
     women = table.counts("women")
     found = {
         group_name(label): _waits(table, chosen, first, last, women)
@@ -185,5 +208,7 @@ def first_conception(file: Source, hints: Hints | None = None) -> Result:
     inputs, notices = waiting_tables(file, hints)
     records = []
     for name, (waits, sample) in inputs.items():
-        records += rows("first_conception", name, sample.n, conception_method.estimate(waits, sample))
+        records += rows(
+            "first_conception", name, sample.n, conception_method.estimate(waits, sample)
+        )
     return Result(frame(records), notices, file, inputs)

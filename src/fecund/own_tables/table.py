@@ -17,7 +17,9 @@ from fecund.tables.grid import Request
 from fecund.tables.sheet import Hints, Sheet, as_text, key
 from fecund.values import Array
 
-_OPEN_CLASS = re.compile(r"(\d+)\s*(?:\+|or more|and (?:over|more))|(?:>=|≥)\s*(\d+)", re.IGNORECASE)
+_OPEN_CLASS = re.compile(
+    r"(\d+)\s*(?:\+|or more|and (?:over|more))|(?:>=|≥)\s*(\d+)", re.IGNORECASE
+)
 
 
 @dataclass(frozen=True)
@@ -39,7 +41,11 @@ class Table:
     """The columns that a method needs, found under any spelling of their names."""
 
     def __init__(
-        self, file: files.Source, keys: tuple[str, ...], counts: tuple[str, ...], hints: Hints | None
+        self,
+        file: files.Source,
+        keys: tuple[str, ...],
+        counts: tuple[str, ...],
+        hints: Hints | None,
     ) -> None:
         self.names: dict[str, str] = {}
         unused: list[str] = []
@@ -77,7 +83,12 @@ class Table:
         return self._in_range(values, column, 0, high)
 
     def classes(
-        self, column: str, low: int, high: int, words: tuple[str, ...] = (), may_be_open: bool = False
+        self,
+        column: str,
+        low: int,
+        high: int,
+        words: tuple[str, ...] = (),
+        may_be_open: bool = False,
     ) -> tuple[Array, Array]:
         """Whole numbers, NaN for any of `words`, and which of them read like ``5+``."""
         name = self.names[column]
@@ -93,7 +104,9 @@ class Table:
                 raise ValueError("needs a number" + (f" or the word {words[0]}" if words else ""))
             return value
 
-        is_open = self.sheet.convert(name, lambda cell: bool(_OPEN_CLASS.fullmatch(as_text(cell))), bool)
+        is_open = self.sheet.convert(
+            name, lambda cell: bool(_OPEN_CLASS.fullmatch(as_text(cell))), bool
+        )
         return self._in_range(self.sheet.convert(name, parse), column, low, high), is_open
 
     def groups(self, *keys: Array) -> Iterator[tuple[str, Array]]:
@@ -105,11 +118,15 @@ class Table:
                 self.refuse(labels == "", "group", "needs a label, as other rows have one")
         order = pd.unique(labels)
         if len(order) > limits.GROUPS:
-            raise InputError(f"{self.sheet.source}: {len(order)} groups; the limit is {limits.GROUPS}")
+            raise InputError(
+                f"{self.sheet.source}: {len(order)} groups; the limit is {limits.GROUPS}"
+            )
         repeated = pd.DataFrame(dict(enumerate((labels, *keys)))).duplicated().to_numpy()
         if repeated.any():
             first = self.sheet.place(int(repeated.argmax()))
-            self.sheet.notice(f"rows that repeat a class were added together (the first is {first})")
+            self.sheet.notice(
+                f"rows that repeat a class were added together (the first is {first})"
+            )
         for label in order:
             yield label, labels == label
 

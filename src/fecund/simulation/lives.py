@@ -55,14 +55,18 @@ def simulate(people: Population, women: int, seed: int | np.random.Generator = 0
     """Follow `women` lives to their end, with a survey in the middle of month 1440."""
     n, rng = values.whole("women", women, 1, limits.SURVEY_ROWS), np.random.default_rng(seed)
     born = NOW - 12 * rng.uniform(*people.survey_ages, n)
-    married = np.ceil(born + 12 * (people.marriage_age + people.marriage_delay * _varied(rng, 0.7, n)))
+    married = np.ceil(
+        born + 12 * (people.marriage_age + people.marriage_delay * _varied(rng, 0.7, n))
+    )
     adolescent = rng.random(n) < people.adolescent_share
     maturing = rng.exponential(people.adolescence, n) * adolescent
     rate = people.fecundability / 12 * _varied(rng, people.heterogeneity, n) + 1e-12
     rest = rng.choice(np.array(people.amenorrhoea, dtype=float), n, p=people.amenorrhoea_shares)
     sterile_from = np.where(rng.random(n) < people.sterile_share, NOW - people.sterile_for, np.inf)
     if people.sterility_rate:
-        sterile_from = np.minimum(sterile_from, married + rng.exponential(12 / people.sterility_rate, n))
+        sterile_from = np.minimum(
+            sterile_from, married + rng.exponential(12 / people.sterility_rate, n)
+        )
     end = np.minimum(born + 12 * people.last_age, sterile_from)
     top_pace = np.exp(max(people.decline * people.decline_years, 0))
 

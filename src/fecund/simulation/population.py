@@ -64,7 +64,13 @@ class Population:
     def __post_init__(self) -> None:
         for name in ("adolescent_share", "foetal_loss", "twins", "sterile_share", "stopping"):
             values.number(name, getattr(self, name), 0, 1)
-        for name in ("marriage_delay", "adolescence", "sterility_rate", "decline_years", "unreported"):
+        for name in (
+            "marriage_delay",
+            "adolescence",
+            "sterility_rate",
+            "decline_years",
+            "unreported",
+        ):
             values.number(name, getattr(self, name), 0, 1200)
         for name in ("heterogeneity", "amenorrhoea_variation"):
             values.number(name, getattr(self, name), 0, 3)

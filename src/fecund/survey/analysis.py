@@ -58,8 +58,12 @@ class Analysis:
     def record(self, paper: str, group: str, tally: Tally, found: list[Estimate]) -> None:
         """Add one group's estimates, flagging a design too thin for its errors."""
         if tally.n and tally.df == 0:
-            bare = (Estimate(row.method, row.parameter, row.estimate, note=row.note) for row in found)
-            found = [row.noting("one cluster: the sampling error cannot be measured") for row in bare]
+            bare = (
+                Estimate(row.method, row.parameter, row.estimate, note=row.note) for row in found
+            )
+            found = [
+                row.noting("one cluster: the sampling error cannot be measured") for row in bare
+            ]
         elif tally.n and tally.df is not None and tally.df < FEW_CLUSTERS_DF:
             found = [row.noting("few clusters: the interval is rough") for row in found]
         self.records += rows(paper, group, tally.n, found)
@@ -73,7 +77,9 @@ def estimators(settings: Settings) -> dict[str, Callable[[Tally], list[Estimate]
         "open_status": partial(open_status.estimate, h=settings.h, g=settings.g),
         "infecundity": partial(infecundity.estimate, bounds=settings.bounds),
         "birth_counts": partial(birth_counts.estimate, setting=window),
-        "first_conception": partial(first_conception.estimate, populations.monthly_waits(settings.horizon)),
+        "first_conception": partial(
+            first_conception.estimate, populations.monthly_waits(settings.horizon)
+        ),
     }
 
 
@@ -86,7 +92,9 @@ def _run_paper(result: Analysis, paper: str, label: str, women: Women) -> None:
     result.exclude(paper, population.left_out)
     note = ""
     if women.in_union is None:
-        note = "no union status: " + ("all women" if women.married is None else "women ever in union")
+        note = "no union status: " + (
+            "all women" if women.married is None else "women ever in union"
+        )
     for part, tally in population.parts.items():
         found = [row.noting(note) for row in estimators(result.settings)[paper](tally)]
         result.record(paper, group_name(label, part), tally, found)
@@ -148,9 +156,13 @@ def analyse(
     result.exclude("every method", left_out)
     if not len(women):
         reasons = "; ".join(f"{reason} ({count:,})" for reason, count in left_out.items())
-        raise InputError(f"{survey.source}: no woman is left: {reasons}. Do the dates have the right roles?")
+        raise InputError(
+            f"{survey.source}: no woman is left: {reasons}. Do the dates have the right roles?"
+        )
 
-    with tqdm(desc="Estimating", total=len(survey.groups) * len(PAPERS), delay=2, leave=False) as progress:
+    with tqdm(
+        desc="Estimating", total=len(survey.groups) * len(PAPERS), delay=2, leave=False
+    ) as progress:
         for number, label in enumerate(survey.groups):
             group = women.take(women.group == number)
             for paper in PAPERS:
@@ -171,5 +183,5 @@ def _warn_of_faults(result: Analysis, women: Women) -> None:
     for kind in ("births", "marriage", "parity"):
         for reason, marks in women.faults[kind].items():
             if marks.mean() > 0.02:
-                remark = f"warning: {marks.mean():.0%} of the women were left out of some methods ({reason})"
+                remark = f"warning: some methods leave out {marks.mean():.0%} of women ({reason})"
                 result.survey.notices.append(remark)

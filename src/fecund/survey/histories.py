@@ -38,7 +38,7 @@ def from_file(
     where: Mapping[str, str],
     order: str | None,
 ) -> Array:
-    """Join a file with a row per birth to the women's `ids`, keeping the rows that match `where`."""
+    """Join a file with a row per birth to the women's `ids`, keeping rows that match `where`."""
     named = {"mother": mapping.get("id", "id"), **mapping, **{f"where {n}": n for n in where}}
     columns: dict[str, roles.Columns] = {}
 
@@ -50,7 +50,9 @@ def from_file(
         if not columns["birth"]:
             raise InputError("no column 'birth' with the date of each. Map it: --column birth=NAME")
         if "outcome" in map(key, header) and not where:
-            raise InputError("it has an 'outcome', so name the live births: --births-where outcome=CODE")
+            raise InputError(
+                "it has an 'outcome', so name the live births: --births-where outcome=CODE"
+            )
         return [name for names in columns.values() for name in names]
 
     known = roles.KNOWN | set(map(key, named.values()))
@@ -68,7 +70,9 @@ def from_file(
         sheet.refuse(mother < 0, columns["mother"][0], f"is no woman's id in {women.source}")
     if (mother < 0).any():
         first = sheet.place(int(mother.argmin()))
-        sheet.notice(f"{(mother < 0).sum():,} births have no mother in the women's file, from {first}")
+        sheet.notice(
+            f"{(mother < 0).sum():,} births have no mother in the women's file, from {first}"
+        )
     when = read_dates(sheet, columns["birth"], dates.day_order(sheet, [*columns["birth"]]) or order)
     when[np.isnan(when)] = dates.UNKNOWN
     babies = np.ones(len(sheet), dtype=int)
@@ -76,7 +80,9 @@ def from_file(
         stated = numbers.column(sheet, columns["babies"][0], whole=True)
         usable = (stated >= 0) & (stated <= 6)
         if not usable.all():
-            sheet.notice(f"{(~usable).sum():,} births with an unknown number of babies count as one")
+            sheet.notice(
+                f"{(~usable).sum():,} births with an unknown number of babies count as one"
+            )
         babies = np.where(usable, stated, 1).astype(int)
     rows = np.repeat(np.arange(len(sheet)), babies * (mother >= 0))
     slot = pd.Series(rows).groupby(mother[rows]).cumcount().to_numpy()

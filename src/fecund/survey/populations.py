@@ -53,7 +53,10 @@ def _bands(name: str, months: Array, edges: tuple[int, ...]) -> Iterator[tuple[s
 def _not_in_union(women: Women, settings: Settings) -> Reasons:
     """Without a current status, all women who were ever in union have to serve."""
     if women.in_union is not None and settings.unions == "current":
-        return {"union status not known": np.isnan(women.in_union), "not in union": women.in_union == 0}
+        return {
+            "union status not known": np.isnan(women.in_union),
+            "not in union": women.in_union == 0,
+        }
     return {} if women.married is None else {"never in union": np.isnan(women.married)}
 
 
@@ -69,7 +72,9 @@ def open_status(women: Women, settings: Settings) -> Population:
     )
     state = np.select([kept.pregnant == 1, kept.amenorrhoeic == 1], [1, 0], 2)
     bands = _bands("age", kept.age, settings.status_ages)
-    return Population({name: kept.take(rows).tally(state[rows], 3) for name, rows in bands}, left_out)
+    return Population(
+        {name: kept.take(rows).tally(state[rows], 3) for name, rows in bands}, left_out
+    )
 
 
 def infecundity(women: Women, settings: Settings) -> Population:
@@ -147,7 +152,8 @@ def first_conception(women: Women, settings: Settings) -> Population:
         **women.faults["births"],
         **outside_ages(women.age - married, settings.marriage_ages, "first married at"),
         "first birth before the union": gap < 0,
-        f"first birth under {EARLIEST_MARITAL_BIRTH} months after the union": gap < EARLIEST_MARITAL_BIRTH,
+        f"first birth under {EARLIEST_MARITAL_BIRTH} months after the union": gap
+        < EARLIEST_MARITAL_BIRTH,
         "married under 10 months": seen < 1,
     }
     wait = np.maximum(gap - 8, 1)

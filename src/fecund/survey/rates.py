@@ -46,10 +46,14 @@ def _last_births(women: Women) -> Births:
     return lambda first, last: ((last_birth >= first) & (last_birth <= last)).astype(float)
 
 
-def _by_age(name: str, women: Women, births: Births, months: int, until: Any = np.inf) -> list[Estimate]:
-    """Total fertility and the age-specific rates, as births over exposure in months 1 to `months`."""
+def _by_age(
+    name: str, women: Women, births: Births, months: int, until: Any = np.inf
+) -> list[Estimate]:
+    """Total fertility and age-specific rates: births over exposure in months 1 to `months`."""
     spans = [_at_ages(women, age, 1, months) for age in AGE_GROUPS]
-    tally = women.totals([*(births(*s) for s in spans), *(_exposure(women, *s, until) for s in spans)])
+    tally = women.totals(
+        [*(births(*s) for s in spans), *(_exposure(women, *s, until) for s in spans)]
+    )
 
     def statistics(totals: Array) -> Array:
         rates = _ratio(*np.split(totals, 2, axis=1))
@@ -63,7 +67,9 @@ def _by_age(name: str, women: Women, births: Births, months: int, until: Any = n
     return [tfr.noting(ages and f"leaves out ages {ages}"), *rows]
 
 
-def _counted(name: str, women: Women, births: Births, years: int, months: int = TFR_MONTHS) -> Found:
+def _counted(
+    name: str, women: Women, births: Births, years: int, months: int = TFR_MONTHS
+) -> Found:
     tally = women.totals([*(births(*span) for span in _years(years)), women.all_women])
     fitted = tally.linearise(lambda totals: totals[:, :-1] / totals[:, -1:])
     yearly = method.rate_rows(name, method.year_names(years), *fitted, tally)
@@ -81,7 +87,7 @@ def direct(women: Women, years: int) -> Found:
 
 
 def last_year(women: Women, years: int) -> Found:
-    """The usual census estimate: last births in months 1 to 12, which is silent on earlier years."""
+    """The usual census estimate: last births in months 1 to 12. It gives no earlier year."""
     tally, rows = _counted("last_year", women, _last_births(women), years=1, months=12)
     return tally, [rows[0], *(row.noting("months 1-12") for row in rows[1:])]
 
@@ -133,15 +139,19 @@ def schmertmann(women: Women, years: int) -> Found:
         return (_ratio(seen, open_years) * all_years).sum(axis=0).T / totals[:, -1:]
 
     tally = women.totals(columns())
-    yearly = method.rate_rows("schmertmann", method.year_names(years), *tally.linearise(statistics), tally)
+    yearly = method.rate_rows(
+        "schmertmann", method.year_names(years), *tally.linearise(statistics), tally
+    )
     return tally, [*yearly, *_by_age("schmertmann", women, births, TFR_MONTHS, until)]
 
 
 def last_birth_tally(women: Women, years: int, cohort: Array | int = 0, cohorts: int = 1) -> Tally:
-    """Women by cohort and months since the last birth, with the never-married added as childless."""
+    """Women by cohort and months since the last birth, the never-married added as childless."""
     size, rows = 12 * years + 2, np.arange(len(women))
     start = np.broadcast_to(cohort * size, len(women))
-    classes = np.append(start + method.classes(column(women, "last_birth"), years), start + size - 1)
+    classes = np.append(
+        start + method.classes(column(women, "last_birth"), years), start + size - 1
+    )
     amounts = np.append(np.ones(len(women)), women.all_women - 1)
     return women.tally_entries(np.tile(rows, 2), classes, cohorts * size, amounts)
 

@@ -66,7 +66,9 @@ def _design(sheet: Sheet, named: Mapping[str, str]) -> tuple[Array, Array, Array
     cluster[~unplaced] = place
     strata = np.unique(units // len(sheet), return_inverse=True)[1]
     if lonely := int((np.bincount(strata) == 1).sum()):
-        sheet.notice(f"strata with one cluster: {lonely}. Each is compared with the mean of all clusters")
+        sheet.notice(
+            f"strata with one cluster: {lonely}. Each is compared with the mean of all clusters"
+        )
     if absent := [role for role in ("weight", "cluster", "stratum") if role not in named]:
         sheet.notice(f"no column for {', '.join(absent)}, so the errors assume none")
     faults = {"weight missing or zero": ~(weight > 0), "cluster or stratum missing": unplaced}
@@ -82,8 +84,13 @@ def _all_women(sheet: Sheet, named: Mapping[str, str], found: roles.Roles) -> Ar
     if (factor > 1).any():
         sheet.notice(f"ever-married sample: birth rates are for all women, by the factor {name}")
         if "by" in named and not (found.has_subgroup_factor and key(name) != "awfactt"):
-            sheet.notice(f"warning: {named['by']} has no all-women factor, so its rates may be biased")
-    elif "sample_type" in named and (categories.flags(sheet, named["sample_type"], _DHS_EVER_MARRIED) == 1).any():
+            sheet.notice(
+                f"warning: {named['by']} has no all-women factor, so its rates may be biased"
+            )
+    elif (
+        "sample_type" in named
+        and (categories.flags(sheet, named["sample_type"], _DHS_EVER_MARRIED) == 1).any()
+    ):
         sheet.notice("warning: no all-women factors, so birth rates are per ever-married woman")
     return factor
 
@@ -92,14 +99,19 @@ def _date_faults(what: str, ago: Array, age: Array, youngest: int) -> Reasons:
     """Reasons by woman, from one or more columns of months before the interview."""
     ago = ago.reshape(len(age), -1)
     return {
-        f"{what}: date not known": np.isinf(ago).any(axis=1),
-        f"{what}: dated after the interview": (ago < 0).any(axis=1),
-        f"{what}: dated before age {youngest}": (age[:, None] - ago < 12 * youngest).any(axis=1),
+        f"{what}: date not known": np.any(np.isinf(ago), axis=1),
+        f"{what}: dated after the interview": np.any(ago < 0, axis=1),
+        f"{what}: dated before age {youngest}": np.any(age[:, None] - ago < 12 * youngest, axis=1),
     }
 
 
 def _births(
-    sheet: Sheet, age: Array, births: Array | None, last: Array | None, parity: Array | None, wide: bool
+    sheet: Sheet,
+    age: Array,
+    births: Array | None,
+    last: Array | None,
+    parity: Array | None,
+    wide: bool,
 ) -> tuple[dict[str, Any], dict[str, Reasons]]:
     """The fields `births`, `last_birth` and `parity`, and their faults."""
     faults: dict[str, Reasons] = {"births": {}, "intervals": {}, "parity": {}}
@@ -113,13 +125,19 @@ def _births(
             births = None
         else:
             if wide:
-                faults["births"] = {**faults["births"], "fewer births dated than her parity": stated > dated}
+                faults["births"] = {
+                    **faults["births"],
+                    "fewer births dated than her parity": stated > dated,
+                }
             elif (stated != dated).any():
-                sheet.notice(f"{(stated != dated).sum():,} women's parity differs from their listed births, which were used")
+                sheet.notice(
+                    f"{(stated != dated).sum():,} women's parity differs from their listed "
+                    "births, which were used"
+                )
             births = np.where(np.isinf(births), np.nan, births)[:, : max(dated.max(), 1)]
             gaps = np.diff(histories.deliveries(births), axis=1)
             reason = f"two deliveries under {SHORTEST_INTERVAL_MONTHS} months apart"
-            faults["intervals"] = {reason: (gaps < SHORTEST_INTERVAL_MONTHS).any(axis=1)}
+            faults["intervals"] = {reason: np.any(gaps < SHORTEST_INTERVAL_MONTHS, axis=1)}
             parity = dated.astype(float)
     if births is None and last is not None:
         faults["births"] = dict(_date_faults("last birth", last, age, YOUNGEST_MOTHER_YEARS))
@@ -134,14 +152,20 @@ def _births(
 def _flags(sheet: Sheet, named: Mapping[str, str], yes: Mapping[str, str]) -> dict[str, Any]:
     for role in yes:
         if role not in roles.FLAGS or role not in named:
-            raise InputError(f"yes is for a column among {', '.join(roles.FLAGS)}; {role!r} is none")
+            raise InputError(
+                f"yes is for a column among {', '.join(roles.FLAGS)}; {role!r} is none"
+            )
     patterns = {role: categories.any_of(str(answers).split(",")) for role, answers in yes.items()}
     if key(named.get("in_union")) == "v502":
         patterns.setdefault("in_union", _DHS_IN_UNION)
-    flags = {r: categories.flags(sheet, named[r], patterns.get(r)) for r in roles.FLAGS if r in named}
+    flags = {
+        r: categories.flags(sheet, named[r], patterns.get(r)) for r in roles.FLAGS if r in named
+    }
     for role, answers in yes.items():
         if not (flags[role] == 1).any():
-            raise InputError(f"{sheet.source}: no woman has {answers!r} in the column {named[role]!r}")
+            raise InputError(
+                f"{sheet.source}: no woman has {answers!r} in the column {named[role]!r}"
+            )
     return {role: flags.get(role) for role in roles.FLAGS}
 
 
@@ -150,7 +174,9 @@ def _groups(sheet: Sheet, name: str | None) -> tuple[Array, list[str]]:
         return np.zeros(len(sheet), dtype=int), [""]
     group, labels = categories.groups(sheet, name)
     if len(labels) > limits.GROUPS:
-        raise InputError(f"{sheet.source}: {name!r} has {len(labels)} groups; the limit is {limits.GROUPS}")
+        raise InputError(
+            f"{sheet.source}: {name!r} has {len(labels)} groups; the limit is {limits.GROUPS}"
+        )
     shown = name.lower() if re.fullmatch(r"[A-Z]+\d+[A-Z]?", name) else name
     return group, [f"{shown}={label}" for label in labels]
 
@@ -168,7 +194,9 @@ def read(
     mapping, resolved = dict(columns or {}), []
     roles.check_mapping(mapping)
     if births is None and (births_where or {"babies", "mother"} & set(mapping)):
-        raise InputError("births_where, babies and mother describe a file of births, and none is given")
+        raise InputError(
+            "births_where, babies and mother describe a file of births, and none is given"
+        )
 
     def choose(header: list[str]) -> list[str]:
         resolved.append(roles.resolve(header, mapping, by, births is not None))
@@ -185,7 +213,11 @@ def read(
     order = dates.day_order(sheet, [names[0] for names in dated if len(names) == 1])
     interview = histories.read_dates(sheet, used["interview"], order)
     interview[np.isinf(interview)] = np.nan
-    ago = {r: interview - histories.read_dates(sheet, used[r], order) for r in roles.DATES[1:] if r in used}
+    ago = {
+        r: interview - histories.read_dates(sheet, used[r], order)
+        for r in roles.DATES[1:]
+        if r in used
+    }
     # A census's completed years stand for the middle of that year of age.
     age = ago["born"] if "born" in ago else 12 * numbers.column(sheet, named["age"], whole=True) + 6
     age = np.where(np.isfinite(age + interview), age, np.nan)
@@ -198,13 +230,19 @@ def read(
             sheet.refuse(repeated | (ids == ""), named["id"], "does not identify one woman")
             history = histories.from_file(births, sheet, ids, mapping, births_where or {}, order)
         elif repeated.any():
-            sheet.notice(f"warning: {repeated.sum():,} ids repeat; each row still counts as a woman")
+            sheet.notice(
+                f"warning: {repeated.sum():,} ids repeat; each row still counts as a woman"
+            )
     if found.births:
-        history = np.stack([histories.read_dates(sheet, n, order).astype(np.float32) for n in found.births], axis=1)
+        history = np.stack(
+            [histories.read_dates(sheet, n, order).astype(np.float32) for n in found.births], axis=1
+        )
     if history is not None:
         history = interview[:, None].astype(np.float32) - history
     parity = numbers.column(sheet, named["parity"], whole=True) if "parity" in named else None
-    fertility, faults = _births(sheet, age, history, ago.get("last_birth"), parity, bool(found.births))
+    fertility, faults = _births(
+        sheet, age, history, ago.get("last_birth"), parity, bool(found.births)
+    )
 
     weight, cluster, strata, design_faults = _design(sheet, named)
     group, labels = _groups(sheet, named.get("by"))
@@ -213,7 +251,9 @@ def read(
         **design_faults,
         f"no value for {by}": group < 0,
     }
-    faults["marriage"] = _date_faults("first union", ago["married"], age, 0) if "married" in ago else {}
+    faults["marriage"] = (
+        _date_faults("first union", ago["married"], age, 0) if "married" in ago else {}
+    )
     women = Women(
         age=age,
         weight=weight,

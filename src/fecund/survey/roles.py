@@ -61,7 +61,9 @@ def check_mapping(mapping: Mapping[str, str]) -> None:
     roles = (*DATES, *FLAGS, *OTHERS, *IN_BIRTHS_FILE)
     for role in mapping:
         if role not in roles and not re.fullmatch(r"birth_\d+", role):
-            raise InputError(f"{role!r} is not a role. The roles are {', '.join(roles)}, birth_1 ...")
+            raise InputError(
+                f"{role!r} is not a role. The roles are {', '.join(roles)}, birth_1 ..."
+            )
 
 
 def locate(role: str, header: list[str], mapping: Mapping[str, str]) -> Columns:
@@ -97,7 +99,9 @@ def _wide_births(header: list[str], mapping: Mapping[str, str], is_dhs: bool) ->
     return births
 
 
-def resolve(header: list[str], mapping: Mapping[str, str], by: str | None, births_file: bool) -> Roles:
+def resolve(
+    header: list[str], mapping: Mapping[str, str], by: str | None, births_file: bool
+) -> Roles:
     """Assign the roles. DHS names count only in a file that bears a DHS recode's marks."""
     found = {key(name): name for name in header}
     # World Fertility Survey files have a v008 and a v011 too, with other meanings.
@@ -113,7 +117,8 @@ def resolve(header: list[str], mapping: Mapping[str, str], by: str | None, birth
             present = [found[name] for name in dict.fromkeys(candidates) if name in found]
             if present and role not in mapping:
                 columns[role] = (present[0],)
-                spares.update({role: name for name in present[1:]})
+                if present[1:]:
+                    spares[role] = present[1]
     if not columns["interview"] or not (columns["born"] or columns["age"]):
         raise InputError(
             "not a DHS women's file, and no columns 'interview' and 'born' (or 'age'). Map them as "
@@ -123,8 +128,18 @@ def resolve(header: list[str], mapping: Mapping[str, str], by: str | None, birth
     if births_file and not columns["id"]:
         raise InputError("a file of births needs an 'id' column here to join on")
     # What is not needed is not loaded. DHS ids are long text, and slow to read.
-    unneeded = {"age": columns["born"], "last_birth": births or births_file, "id": is_dhs and not births_file}
+    unneeded = {
+        "age": columns["born"],
+        "last_birth": births or births_file,
+        "id": is_dhs and not births_file,
+    }
     columns = {role: names for role, names in columns.items() if names and not unneeded.get(role)}
     if by:
-        columns["by"] = columns[by][:1] if by in columns and key(by) not in found else locate("by", header, {"by": by})
-    return Roles(columns, births, spares, is_dhs, own_factor in found or "all_women_factor" in mapping)
+        columns["by"] = (
+            columns[by][:1]
+            if by in columns and key(by) not in found
+            else locate("by", header, {"by": by})
+        )
+    return Roles(
+        columns, births, spares, is_dhs, own_factor in found or "all_women_factor" in mapping
+    )

@@ -29,7 +29,9 @@ class Settings:
     window_ages: Any = _setting((25, 30), "birth counts: edges of the age groups")
     window_h: Any = _setting(None, "birth counts: non-susceptible periods, years (1, 1.75)")
     window_shares: Any = _setting(None, "birth counts: their shares of women (0.4, 0.6)")
-    marriage_ages: Any = _setting((10, 15, 18, 21, 25, 50), "first conception: edges of age at marriage")
+    marriage_ages: Any = _setting(
+        (10, 15, 18, 21, 25, 50), "first conception: edges of age at marriage"
+    )
     horizon: Any = _setting(120, "first conception: months after which a wait is censored")
 
     def __post_init__(self) -> None:

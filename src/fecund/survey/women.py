@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, fields, replace
-from typing import Self
+from typing import Any, Self
 
 import numpy as np
 from scipy import sparse
@@ -10,7 +10,7 @@ from scipy import sparse
 from fecund.inference.tally import Tally
 from fecund.values import Array
 
-Reasons = Mapping[str, Array]
+Reasons = Mapping[str, Any]  # a reason, and a mark for each woman to whom it applies
 
 
 @dataclass(frozen=True)
@@ -59,8 +59,10 @@ class Women:
                 kept &= ~marks
         return self.take(kept), left_out
 
-    def tally_entries(self, rows: Array, classes: Array, size: int, amounts: Array | float = 1) -> Tally:
-        """Weighted totals in `size` classes, where woman `rows[i]` adds `amounts[i]` to `classes[i]`."""
+    def tally_entries(
+        self, rows: Array, classes: Array, size: int, amounts: Array | float = 1
+    ) -> Tally:
+        """Weighted totals in `size` classes: woman `rows[i]` adds `amounts[i]` to `classes[i]`."""
         weights = self.weight[rows] * amounts / (self.weight.mean() if len(self) else 1)
         entries = weights, (self.cluster[rows], classes.astype(int))
         totals = sparse.csr_array(entries, shape=(len(self.strata), size))

@@ -65,7 +65,9 @@ def spss(path: Path, source: str, request: grid.Request, hints: Hints) -> Sheet:
     import pyreadstat
 
     meta, chosen, encoding = _described(pyreadstat.read_sav, path, source, request, hints)
-    columns = pyreadstat.read_sav(str(path), usecols=chosen, user_missing=True, encoding=encoding)[0]
+    columns = pyreadstat.read_sav(str(path), usecols=chosen, user_missing=True, encoding=encoding)[
+        0
+    ]
     cells = _numbered(dict(columns.items()))
     return Sheet(source, cells, hints, value_labels=meta.variable_value_labels)
 

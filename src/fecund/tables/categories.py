@@ -50,7 +50,9 @@ def flags(sheet: Sheet, name: str, yes: re.Pattern[str] | None = None) -> Array:
         for text in spellings:
             if _YES.fullmatch(text) or _NO.fullmatch(text):
                 return bool(_YES.fullmatch(text))
-        raise ValueError("is not yes/no, true/false or 1/0. Name the codes for yes: --yes ROLE=CODE")
+        raise ValueError(
+            "is not yes/no, true/false or 1/0. Name the codes for yes: --yes ROLE=CODE"
+        )
 
     return sheet.convert(name, parse)
 
@@ -67,7 +69,9 @@ def groups(sheet: Sheet, name: str) -> tuple[Array, list[str]]:
     """
     rows, cells = sheet.distinct(name)
     texts = [as_text(cell) for cell in cells]
-    order = sorted(set(texts) - {""}, key=lambda text: (not text.isdigit(), text.zfill(20 * text.isdigit())))
+    order = sorted(
+        set(texts) - {""}, key=lambda text: (not text.isdigit(), text.zfill(20 * text.isdigit()))
+    )
     given = {as_text(value): label for value, label in sheet.value_labels.get(name, {}).items()}
     labels = [given.get(text) or text for text in order]
     uses, position = Counter(labels), {text: i for i, text in enumerate(order)}

@@ -17,7 +17,9 @@ NO_EVENT_CODES = (0, 8888)
 
 _MONTHS = "january february march april may june july august september october november december"
 _NO_EVENT = re.compile(r"never.*|none|no (birth|union)s?|not applicable|niu.*")
-_NOT_KNOWN = re.compile(r"unknown|missing|inconsistent|refused|dk|do(n.?t| not) know|not (stated|asc).*")
+_NOT_KNOWN = re.compile(
+    r"unknown|missing|inconsistent|refused|dk|do(n.?t| not) know|not (stated|asc).*"
+)
 _TIME = re.compile(r"[t ,]+\d{1,2}:\d\d.*")
 _SHORT = re.compile(r"(\d{1,2})[-/. ]+(\d{1,2})[-/. ]+(\d{4}|\d\d)\b")
 
@@ -95,7 +97,9 @@ def _from_number(value: float) -> float:
     year, month = divmod(value // 100 if value >= 1e7 else value, 100)
     if 1000 <= year <= 2999 and 1 <= month <= 12:
         return cmc(year, month)
-    raise ValueError("is neither a century-month code nor a date. Is it a spreadsheet's day number?")
+    raise ValueError(
+        "is neither a century-month code nor a date. Is it a spreadsheet's day number?"
+    )
 
 
 def column(sheet: Sheet, name: str, order: str | None) -> Array:
@@ -110,7 +114,9 @@ def column(sheet: Sheet, name: str, order: str | None) -> Array:
             return cmc(cell.year, cell.month)
         if _NOT_KNOWN.fullmatch(text):
             return UNKNOWN
-        if not isinstance(cell, str) or re.fullmatch(r"-?\d+([.,]0+)?|\d[.,'’\s]\d{3}([.,]0+)?", text):
+        if not isinstance(cell, str) or re.fullmatch(
+            r"-?\d+([.,]0+)?|\d[.,'’\s]\d{3}([.,]0+)?", text
+        ):
             return _from_number(number(cell))
         return _from_text(sheet, text, order)
 

@@ -6,6 +6,7 @@ import tempfile
 import zipfile
 from os import PathLike
 from pathlib import Path, PurePosixPath
+from typing import TypeAlias
 
 import pandas as pd
 
@@ -15,7 +16,7 @@ from fecund.tables import binary, text
 from fecund.tables.grid import Request
 from fecund.tables.sheet import Hints, Sheet
 
-Source = str | PathLike[str] | pd.DataFrame
+Source: TypeAlias = str | PathLike[str] | pd.DataFrame
 
 _READERS = {
     ".dta": binary.stata,
@@ -49,7 +50,9 @@ def _read_file(path: Path, source: str, request: Request, hints: Hints, most_byt
         with zipfile.ZipFile(path) as archive:
             size = sum(member.file_size for member in archive.infolist())
     if size > most_bytes:
-        raise InputError(f"{source}: {size / 1e6:,.0f} MB is over the limit of {most_bytes / 1e6:,.0f} MB")
+        raise InputError(
+            f"{source}: {size / 1e6:,.0f} MB is over the limit of {most_bytes / 1e6:,.0f} MB"
+        )
     if suffix != ".zip":
         return _READERS.get(suffix, text.read)(path, source, request, hints)
     with zipfile.ZipFile(path) as archive, tempfile.TemporaryDirectory() as folder:
@@ -61,7 +64,10 @@ def _read_file(path: Path, source: str, request: Request, hints: Hints, most_byt
 
 
 def read(
-    file: Source, request: Request, hints: Hints, most_bytes: float = limits.UNZIPPED_GIGABYTES * 1e9
+    file: Source,
+    request: Request,
+    hints: Hints,
+    most_bytes: float = limits.UNZIPPED_GIGABYTES * 1e9,
 ) -> Sheet:
     """Read a file by the ending of its name (any other ending is text), or take a DataFrame."""
     if isinstance(file, pd.DataFrame):
@@ -71,7 +77,9 @@ def read(
     else:
         path = Path(str(file)).expanduser()
         if not path.is_file():
-            raise InputError(f"{file}: {'a folder, not a file' if path.is_dir() else 'no such file'}")
+            raise InputError(
+                f"{file}: {'a folder, not a file' if path.is_dir() else 'no such file'}"
+            )
         try:
             sheet = _read_file(path, str(file), request, hints, most_bytes)
         except InputError:

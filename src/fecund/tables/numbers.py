@@ -62,7 +62,9 @@ def _decimal_mark(sheet: Sheet, column: str, whole: bool) -> str:
     bare = [text for text in texts if text.isdigit() and text != "0"]
     likely = as_thousands if bare and max(map(len, bare)) <= 3 else as_decimals
     if sheet.delimiter != "," and likely != usual:
-        cause = "is ambiguous: a decimal mark or a thousands separator? Set decimal to point or comma"
+        cause = (
+            "is ambiguous: a decimal mark or a thousands separator? Set decimal to point or comma"
+        )
         sheet.refuse(sheet.text(column) == doubtful[0], column, cause)
     sheet.notice(f"{doubtful[0]} was read as {_reading(doubtful[0], usual):g}; if not, set decimal")
     return usual

@@ -47,7 +47,9 @@ def check_targets(folder: Any, names: Iterable[str], inputs: Iterable[Any]) -> l
         if target.is_dir():
             raise InputError(f"{target}: a folder is in the way of this output")
         if target.exists() and any(s.exists() and target.samefile(s) for s in sources):
-            raise InputError(f"{target} is an input, and would be overwritten. Choose another folder")
+            raise InputError(
+                f"{target} is an input, and would be overwritten. Choose another folder"
+            )
     return targets
 
 

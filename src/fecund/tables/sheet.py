@@ -50,7 +50,9 @@ class Hints:
     def __post_init__(self) -> None:
         for name, allowed in (("decimal", ("point", "comma")), ("dates", ("dmy", "mdy"))):
             if getattr(self, name) not in (None, *allowed):
-                raise InputError(f"{name} must be {' or '.join(allowed)}, not {getattr(self, name)!r}")
+                raise InputError(
+                    f"{name} must be {' or '.join(allowed)}, not {getattr(self, name)!r}"
+                )
 
 
 @dataclass(frozen=True)

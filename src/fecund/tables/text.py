@@ -50,7 +50,9 @@ def _encoding(path: Path, source: str, hints: Hints, notices: list[str]) -> str:
         if b"\0" in block:
             even, odd = block[::2].count(0), block[1::2].count(0)
             if abs(even - odd) < len(block) / 8:
-                raise InputError(f"{source}: this is not text. Does its name have the right ending?")
+                raise InputError(
+                    f"{source}: this is not text. Does its name have the right ending?"
+                )
             return "utf-16-le" if odd > even else "utf-16-be"
         decoder = codecs.getincrementaldecoder("utf-8")()
         try:
@@ -60,7 +62,9 @@ def _encoding(path: Path, source: str, hints: Hints, notices: list[str]) -> str:
                 block = following
         except UnicodeDecodeError:
             name = _code_page(block)
-            notices.append(f"{source}: not UTF-8, so read as {name}; if labels look wrong, set encoding")
+            notices.append(
+                f"{source}: not UTF-8, so read as {name}; if labels look wrong, set encoding"
+            )
             return name
     return "utf-8"
 
@@ -73,14 +77,18 @@ def _rows(path: Path, source: str, encoding: str, delimiter: str) -> Iterator[gr
         start = 1
         try:
             for cells in reader:
-                if reader.line_num > start and any(c.count(delimiter) > 1 and "\n" in c for c in cells):
+                if reader.line_num > start and any(
+                    c.count(delimiter) > 1 and "\n" in c for c in cells
+                ):
                     raise csv.Error("a quotation mark is not closed")
                 yield start, cells
                 start = reader.line_num + 1
         except csv.Error as cause:
             raise InputError(f"{source}, line {start}: {cause}") from None
         except UnicodeError:
-            raise InputError(f"{source}: not valid {encoding}; set encoding to the file's own") from None
+            raise InputError(
+                f"{source}: not valid {encoding}; set encoding to the file's own"
+            ) from None
 
 
 def read(path: Path, source: str, request: grid.Request, hints: Hints) -> Sheet:

@@ -6,6 +6,7 @@ from fecund.tables import numbers
 from fecund.tables.sheet import Sheet, is_total
 from fecund.values import Array
 
+
 def _counts(sheet: Sheet, name: str) -> Array:
     parse = numbers.parser(sheet, name)
     return sheet.convert(name, lambda cell: np.nan if is_total(cell) else parse(cell))
@@ -46,7 +47,7 @@ def drop(sheet: Sheet, counts: list[str]) -> Sheet:
     if totals.all() or not totals.any():
         return sheet
     columns = {name: _counts(sheet, name) for name in counts}
-    for row in np.flatnonzero(totals):
+    for row in np.flatnonzero(totals).tolist():
         candidates = _candidates(sheet, row, totals, counts)
         for name, column in columns.items():
             sums = np.array([np.nansum(column[rows]) for rows in candidates])
