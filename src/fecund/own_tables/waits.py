@@ -1,0 +1,64 @@
+"""A table of waits to the first conception, in classes that may be open."""
+
+from typing import Any
+
+import numpy as np
+
+from fecund import limits
+from fecund.estimators import first_conception as conception_method
+from fecund.estimators.rows import frame, group_name, rows
+from fecund.estimators.waiting_laws import Waits
+from fecund.inference.tally import Tally
+from fecund.own_tables.table import Result, Table, tally
+from fecund.tables.files import Source
+from fecund.tables.sheet import Hints
+from fecund.values import Array
+
+
+def _waits(
+    table: Table, chosen: Array, first: Array, last: Array, women: Array
+) -> tuple[Waits, Tally]:
+    """Put one group's classes in order, with empty ones for the months that it leaves out."""
+    given = set(zip(first[chosen], last[chosen], strict=True))
+    classes, start = set(given), 1.0
+    for low, high in sorted(pair for pair in given if np.isfinite(pair[1])):
+        table.refuse(
+            chosen & (first == low) & (low < start), "from_month", "overlaps another class"
+        )
+        classes |= {(start, low - 1)} if low > start else set()
+        start = high + 1
+    end = max(start, *(low for low, _ in given))
+    classes |= {(end, np.inf)} | ({(start, end - 1)} if end > start else set())
+    # At the same month the open class comes first: its women have left before that month.
+    ordered = sorted(classes, key=lambda pair: (pair[0], -pair[1]))
+    position = {pair: i for i, pair in enumerate(ordered)}
+    places = np.array([position[pair] for pair in zip(first[chosen], last[chosen], strict=True)])
+    return Waits(*np.array(ordered).T), tally(places, women[chosen], len(ordered))
+
+
+def waiting_tables(file: Source, hints: Hints | None = None) -> tuple[dict[str, Any], list[str]]:
+    """Each group's classes and counts from `from_month, to_month, women`, and the notices."""
+    table = Table(file, ("from_month", "to_month"), ("women",), hints)
+    first, reads_open = table.classes("from_month", 1, limits.MONTHS, may_be_open=True)
+    last = np.nan_to_num(table.classes("to_month", 1, limits.MONTHS, ("", "+"))[0], nan=np.inf)
+    table.refuse(last < first, "to_month", "comes before from_month")
+    table.refuse(
+        reads_open & np.isfinite(last), "to_month", "ends a class that from_month leaves open"
+    )
+    women = table.counts("women")
+    found = {
+        group_name(label): _waits(table, chosen, first, last, women)
+        for label, chosen in table.groups(first, last)
+    }
+    return found, table.sheet.notices
+
+
+def first_conception(file: Source, hints: Hints | None = None) -> Result:
+    """Columns `from_month, to_month, women`; a blank `to_month` marks women still waiting."""
+    inputs, notices = waiting_tables(file, hints)
+    records = []
+    for name, (waits, sample) in inputs.items():
+        records += rows(
+            "first_conception", name, sample.n, conception_method.estimate(waits, sample)
+        )
+    return Result(frame(records), notices, file, inputs)

@@ -1,0 +1,94 @@
+"""The rules that turn a printed and a recomputed number into a verdict."""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+from itertools import product
+from typing import Any
+
+import numpy as np
+
+from fecund.replication.published import half_unit
+
+VERDICTS = ("reproduced", "consistent", "differs", "input")
+# With some 400 simulated numbers, three standard errors flag about one by chance.
+STANDARD_ERRORS = 3
+NO_CAUSE = "no cause found"
+
+
+@dataclass(frozen=True)
+class Value:
+    """A recomputed number, and how far the rounding of its printed inputs can move it."""
+
+    value: float
+    carried: float = 0
+
+    def gives(self, printed: str) -> bool:
+        """Whether it equals the printed number to within rounding."""
+        return abs(self.value - float(printed)) <= half_unit(printed) + self.carried + 1e-12
+
+
+@dataclass(frozen=True)
+class Entry:
+    """One row of the ledger, without its paper."""
+
+    exhibit: str
+    item: str
+    printed: str
+    recomputed: float
+    tolerance: float
+    verdict: str
+    note: str = ""
+
+
+def values(formula: Callable[..., Any], inputs: Sequence[str]) -> list[Value]:
+    """Each result of `formula` at the printed `inputs`, tried at every corner of their rounding."""
+    centre = np.array([float(text) for text in inputs])
+    halves = np.array([half_unit(text) for text in inputs])
+    corners = centre + halves * np.array(list(product((-1, 1), repeat=len(inputs))))
+    results = np.array([np.ravel(formula(*point)) for point in (centre, *corners)])
+    carried = abs(results - results[0]).max(axis=0)
+    return [Value(*pair) for pair in zip(results[0].tolist(), carried.tolist(), strict=True)]
+
+
+def value(formula: Callable[..., Any], *inputs: str) -> Value:
+    """As `values`, for a formula with one result."""
+    return values(formula, inputs)[0]
+
+
+def one_digit_off(printed: str, number: float) -> bool:
+    """Whether a single digit, other than the last, separates the two."""
+    decimals = len(printed.partition(".")[2])
+    ours, theirs = (f"{x:012.{decimals}f}" for x in (number, float(printed)))
+    return sum(a != b for a, b in zip(ours, theirs, strict=True)) == 1 and ours[-1] == theirs[-1]
+
+
+def exact(
+    exhibit: str,
+    item: str,
+    printed: str,
+    ours: Value,
+    causes: Mapping[str, bool] | None = None,
+    note: str = "",
+) -> Entry:
+    """Judge a number computed from printed inputs alone.
+
+    `causes` maps each explanation of a difference to whether it holds; the first that does is
+    noted.
+    """
+    tolerance = half_unit(printed) + ours.carried
+    if ours.gives(printed):
+        return Entry(exhibit, item, printed, ours.value, tolerance, "reproduced", note)
+    misprint = "one digit differs, as from a slip in printing or transcription"
+    tried = {**(causes or {}), misprint: one_digit_off(printed, ours.value)}
+    cause = next((text for text, holds in tried.items() if holds), NO_CAUSE)
+    return Entry(exhibit, item, printed, ours.value, tolerance, "differs", cause)
+
+
+def sampled(
+    exhibit: str, item: str, printed: str, expected: float, se: float, note: str, otherwise: str
+) -> Entry:
+    """Judge a simulated number against its expectation. A miss without a `note` gets `otherwise`."""
+    tolerance = half_unit(printed) + STANDARD_ERRORS * se
+    if abs(expected - float(printed)) <= tolerance:
+        return Entry(exhibit, item, printed, expected, tolerance, "consistent", note)
+    return Entry(exhibit, item, printed, expected, tolerance, "differs", note or otherwise)
