@@ -1,0 +1,23 @@
+format: jb-book
+root: book/index
+parts:
+  - caption: The replication
+    chapters:
+      - file: notebooks/findings
+      - file: notebooks/open_status
+      - file: notebooks/infecundity
+      - file: notebooks/last_birth_rates
+      - file: notebooks/birth_counts
+      - file: notebooks/first_conception
+  - caption: Using the methods
+    chapters:
+      - file: book/comparison
+      - file: book/own_data
+      - file: notebooks/survey
+      - file: book/survey_files
+  - caption: Reference
+    chapters:
+      - file: book/glossary
+      - file: book/replication
+      - file: book/api
+      - file: book/references

@@ -2,6 +2,7 @@
 
 import math
 import re
+from collections.abc import Mapping
 from itertools import pairwise
 from typing import Any
 
@@ -61,3 +62,18 @@ def non_negative(name: str, values: ArrayLike, high: float = math.inf) -> Array:
     if bad.any():
         number(name, float(array[bad].flat[0]), 0, high)
     return array
+
+
+def pairs(name: str, value: Any) -> dict[str, str]:
+    """A mapping, given as one, as text like ``"born=v008, married=m012"``, or a list of texts."""
+    if isinstance(value, Mapping):
+        return {str(key): str(item) for key, item in value.items()}
+    texts = value if isinstance(value, list | tuple) else [] if value is None else [value]
+    found: dict[str, str] = {}
+    for part in (p for text in texts for p in re.split(r"(?<![=\s])[\s,;]+(?=\w+=)", str(text))):
+        key, _, item = (piece.strip() for piece in part.partition("="))
+        if not key or not item:
+            raise InputError(f"{name} takes the form NAME=VALUE, not {part!r}")
+        if found.setdefault(key, item) != item:
+            raise InputError(f"{name} gives {key} twice: {found[key]} and {item}")
+    return found

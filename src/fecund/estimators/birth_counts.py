@@ -1,12 +1,13 @@
 """`m` and `alpha` from women counted by their births in a window."""
 
+import math
 from typing import Any
 
 import numpy as np
 
 from fecund.errors import NoEstimate
 from fecund.inference import goodness, likelihood, profile
-from fecund.inference.intervals import Estimate, missing, positive, wald_share
+from fecund.inference.intervals import Estimate, missing, positive, share, wilson
 from fecund.inference.tally import Tally
 from fecund.models import birth_counts as model
 from fecund.values import Array
@@ -41,6 +42,17 @@ def in_model_classes(tally: Tally, setting: model.Window, last_is_open: bool) ->
     return tally.merged(merge)
 
 
+def _fecund(alpha: float, variance: float, tally: Tally) -> Estimate:
+    """Alpha is the share with a birth, scaled up. That part of its error takes Wilson's limits,
+    which do not close up when every woman has had a birth."""
+    classes = np.arange(len(tally.counts))
+    mothers, se, *limits = wilson(tally, classes > 0, np.ones(len(classes)))
+    scale = alpha / mothers
+    rest = tally.critical * math.sqrt(max(variance - (scale * se) ** 2, 0))
+    below, above = (math.hypot(scale * (limit - mothers), rest) for limit in limits)
+    return share("paper", "alpha", alpha, math.sqrt(variance), alpha - below, alpha + above)
+
+
 def _two_step(tally: Tally, setting: model.Window, classes: Tally) -> list[Estimate]:
     def statistics(tables: Array) -> Array:
         fits = [model.two_step(table, setting) for table in tables]
@@ -54,7 +66,7 @@ def _two_step(tally: Tally, setting: model.Window, classes: Tally) -> list[Estim
     test = goodness.multinomial(classes, chances, fitted=2)
     return [
         positive("paper", "m", m, covariance[0, 0], tally).noting(str(test)),
-        wald_share("paper", "alpha", alpha, covariance[1, 1], tally),
+        _fecund(alpha, covariance[1, 1], tally),
     ]
 
 

@@ -8,11 +8,10 @@ from fecund.errors import NoEstimate
 from fecund.estimators import waiting_laws as laws
 from fecund.estimators.waiting_laws import Waits
 from fecund.inference import profile
-from fecund.inference.intervals import Estimate, missing, positive, wald_share
+from fecund.inference.intervals import Estimate, missing, wald_share
 from fecund.inference.likelihood import Top, maximise
 from fecund.inference.tally import Tally
 from fecund.models import first_conception as model
-from fecund.values import Array
 
 NAMES = model.Parameters._fields
 
@@ -30,19 +29,20 @@ def by_moments(waits: Waits, tally: Tally) -> list[Estimate]:
     if tally.counts[~closed].any():
         return missing("paper", NAMES, "the moments need every wait, and some are open")
 
-    def statistics(tables: Array) -> Array:
-        classes = waits.first[closed], waits.last[closed]
-        moments = [model.factorial_moments(*classes, table[closed]) for table in tables]
-        return np.array([model.from_moments(*triple) for triple in moments])
-
+    first, last, women = waits.first[closed], waits.last[closed], tally.counts[closed]
     try:
-        (theta, p, r), covariance = tally.linearise(statistics)
+        theta, p, r = fit = model.from_moments(*model.factorial_moments(first, last, women))
     except NoEstimate as reason:
         return missing("paper", NAMES, reason)
-    rows = [wald_share("paper", "theta", theta, covariance[0, 0], tally)]
-    for i, chance in ((1, p), (2, r)):
-        row = positive("paper", NAMES[i], chance, covariance[i, i], tally)
-        rows.append(replace(row, upper=min(row.upper, 1)))
+    # From the fitted law, since a sample's sixth moment is mostly too small to give them.
+    variances = (
+        model.moment_variances(*fit) / women.sum() if theta > 1e-6 and p < r else [np.inf] * 3
+    )
+    effect = tally.design_effects(waits.first[:, None])[0]
+    rows = [
+        wald_share("paper", name, value, effect * variance, tally)
+        for name, value, variance in zip(NAMES, fit, variances, strict=True)
+    ]
     grouped = (waits.last > waits.first)[tally.counts > 0].any()
     spread = "women are spread evenly within each class" if grouped else ""
     return [row.noting(spread, _twin_note(model.twin(theta, p, r))) for row in rows]
@@ -72,7 +72,8 @@ def by_likelihood(waits: Waits, tally: Tally) -> list[Estimate]:
     note = "p = r: the two stages cannot be told apart" if equal else _twin_note(other)
     rows = [row.noting(note) for row in rows]
     if top.converged:
-        rows[0] = rows[0].noting(str(laws.fit_test(waits, tally, law, top)))
+        plausible = "theta = 0 is not ruled out" if rows[0].lower == 0 else ""
+        rows[0] = rows[0].noting(str(laws.fit_test(waits, tally, law, top)), plausible)
     return rows
 
 

@@ -12,6 +12,7 @@ from fecund.models import last_birth_rates as model
 from fecund.values import Array
 
 YEARS = 5
+FEW_BIRTHS = 200
 
 
 def checked_years(years: Any) -> int:
@@ -57,4 +58,8 @@ def estimate(tally: Tally) -> list[Estimate]:
     point, covariance = tally.linearise(lambda counts: rates(counts).yearly)
     too_high = rates(tally.counts).monthly.max() > model.HIGHEST_RATE
     flag = "a monthly rate is outside the model's range of 0 to 0.1" if too_high else ""
-    return [row.noting(flag) for row in rate_rows("paper", names, point, covariance, tally)]
+    rows = [row.noting(flag) for row in rate_rows("paper", names, point, covariance, tally)]
+    # Noise in the monthly rates enters the interval law, and raises the restored births.
+    few = 0 < point[0] * (tally.n or tally.counts.sum()) < FEW_BIRTHS
+    note = f"under {FEW_BIRTHS} births a year, so this tends to be high" if few else ""
+    return [rows[0], *(row.noting(note) for row in rows[1:])]

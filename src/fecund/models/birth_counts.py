@@ -30,7 +30,7 @@ class Window:
 
     @property
     def most_births(self) -> int:
-        """The paper's n: the most births that fit in the window."""
+        """The most births that fit in the window, which is the paper's n."""
         return math.ceil(self.years / self.waits.h.min() - 1e-9)
 
 

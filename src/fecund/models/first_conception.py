@@ -89,13 +89,27 @@ def beta_geometric_sf(months: ArrayLike, mean: ArrayLike, spread: ArrayLike) -> 
     return np.concatenate([np.ones((*waiting.shape[:-1], 1)), waiting], axis=-1)[..., t]
 
 
+def _moment_terms(months: Array) -> Array:
+    pairs = months * (months - 1) / 2
+    return np.array([months, pairs, pairs * (months - 2) / 3])
+
+
 def factorial_moments(first: Array, last: Array, women: Array) -> Array:
     """The paper's a1, a2, a3, with each class's women spread evenly from `first` to `last`."""
     months = np.arange(1, last.max() + 1)
     inside = (months >= first[:, None]) & (months <= last[:, None])
-    shares = women / (last - first + 1) @ inside / women.sum()
-    pairs = months * (months - 1) / 2
-    return np.array([shares @ months, shares @ pairs, shares @ (pairs * (months - 2) / 3)])
+    return _moment_terms(months) @ (women / (last - first + 1) @ inside) / women.sum()
+
+
+def moment_variances(theta: float, p: float, r: float) -> Array:
+    """Large-sample variances of the moment estimates, times the number of women."""
+    point, months = np.array([theta, p, r]), np.arange(1.0, min(50 / min(p, r), 1e6))
+    terms, chances = _moment_terms(months), pmf(months, *point)
+    moments = terms @ chances
+    steps = -1e-6 * point
+    slopes = [(terms @ pmf(months, *x) - moments) for x in point + np.diag(steps)] / steps[:, None]
+    influence = np.linalg.solve(slopes.T, terms - moments[:, None])
+    return influence**2 @ chances
 
 
 def quadratic(a1: float, a2: float, a3: float) -> tuple[float, float, float]:

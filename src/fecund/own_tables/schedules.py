@@ -46,7 +46,7 @@ def schedules(file: Source, hints: Hints | None = None) -> tuple[dict[str, Any],
 def open_status_schedule(
     file: Source, h: Any = 1.25, g: Any = GESTATION, seed: Any = 0, hints: Hints | None = None
 ) -> Result:
-    """Simulate five runs of 1,000 women from columns `age, asmfr, women`, and estimate from them."""
+    """Simulate five runs of 1,000 women from columns `age, asmfr, women`, and estimate."""
     h, seed = values.number("h (years)", h), values.whole("seed", seed, 0)
     found, notices = schedules(file, hints)
     records, inputs = [], {}

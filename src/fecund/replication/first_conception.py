@@ -42,7 +42,8 @@ def _table_1(text: dict[str, str]) -> list[Entry]:
     chi_squared = value(
         lambda *point: pearson(women, women.sum() * chances(np.array(point))), *inputs
     )
-    note = f"the expected frequencies as printed give {pearson(women, table.expected.to_numpy(float)):.3f}"
+    from_printed = pearson(women, table.expected.to_numpy(float))
+    note = f"the expected frequencies as printed give {from_printed:.3f}"
     return [
         *found,
         exact("Table 1", "chi-squared", text["chi_squared"], chi_squared, note=note),
@@ -64,7 +65,7 @@ def _table_2(text: dict[str, str]) -> list[Entry]:
             printed
         )
         cause = f"it is {theirs:.0f} whole women of {total:.0f}; the model gives {exactly:.1f}"
-        found.append(exact("Table 2", f"{state}, month {month}", printed, ours, {cause: is_whole}))
+        found.append(exact("Table 2", f"month {month}, {state}", printed, ours, {cause: is_whole}))
     return found
 
 

@@ -103,7 +103,7 @@ def _table_3() -> list[Entry]:
 
 
 def correlation(table: pd.DataFrame, year: str, h: float) -> Value:
-    """The share exposed against TMFR over the 15 regions; rounding is carried one cell at a time."""
+    """The share exposed against TMFR over the regions. Rounding is carried cell by cell."""
     cells = table.loc[table.year == year, [f"E_{h}", "TMFR"]].to_numpy().T
     numbers, halves = cells.astype(float), np.vectorize(published.half_unit)(cells)
     nudges = (np.eye(cells.size) * halves.ravel()).reshape(-1, *cells.shape)

@@ -87,7 +87,7 @@ def exact(
 def sampled(
     exhibit: str, item: str, printed: str, expected: float, se: float, note: str, otherwise: str
 ) -> Entry:
-    """Judge a simulated number against its expectation. A miss without a `note` gets `otherwise`."""
+    """Judge a simulated number by its expectation. A miss without a `note` gets `otherwise`."""
     tolerance = half_unit(printed) + STANDARD_ERRORS * se
     if abs(expected - float(printed)) <= tolerance:
         return Entry(exhibit, item, printed, expected, tolerance, "consistent", note)

@@ -86,7 +86,7 @@ class Population:
             raise InputError("amenorrhoea_shares must add to 1, with one for each amenorrhoea")
 
 
-# Everything at once, at round values that give a total fertility near five.
+# Everything at once, at round values that give a total fertility between five and six.
 REALISTIC = Population(
     fecundability=1.3,
     amenorrhoea=(10,),

@@ -34,10 +34,14 @@ def _labelled(scenario: Scenario, table: pd.DataFrame, women: int) -> pd.DataFra
 
 
 def samples(scenario: Scenario, count: int) -> pd.DataFrame:
-    """The estimates from the first `count` samples, one after another."""
-    trial = TRIALS[scenario.paper][0]
-    drawn = (_lives(scenario, scenario.women, number + 1) for number in range(count))
-    return pd.DataFrame([vars(row) for lives in drawn for row in trial(lives, **scenario.settings)])
+    """The estimates from the first `count` samples, each beside the truth among its women."""
+    (trial, truth), rows = TRIALS[scenario.paper], []
+    for number in range(count):
+        lives = _lives(scenario, scenario.women, number + 1)
+        true = truth(scenario.people, lives, **scenario.settings)
+        found = trial(lives, **scenario.settings)
+        rows += [{**vars(row), "truth": true[row.parameter]} for row in found]
+    return pd.DataFrame(rows)
 
 
 def check_value(found: pd.DataFrame) -> pd.Series:
@@ -47,10 +51,12 @@ def check_value(found: pd.DataFrame) -> pd.Series:
 
 
 def coverage(scenario: Scenario) -> pd.DataFrame:
-    """How often the 95% intervals hold the truth, among the samples that give an interval."""
-    truth = TRIALS[scenario.paper][1](scenario.people, _large(scenario), **scenario.settings)
+    """How often the 95% intervals hold the truth, among the samples that give an interval.
+
+    The truth is that of the population, taken as the mean over all the samples.
+    """
     found = samples(scenario, SAMPLES)
-    found["truth"] = found.parameter.map(truth)
+    found["truth"] = found.groupby(_KEYS).truth.transform("mean")
     found["covers"] = (found.lower <= found.truth) & (found.truth <= found.upper)
     summary = found.groupby(_KEYS, sort=False).agg(
         truth=("truth", "first"),

@@ -92,7 +92,9 @@ def skelleftea(folder: Path) -> pd.DataFrame:
         for c1, c2 in SPANS:
             time = time_by_month[:, c1:c2].sum(axis=1) / (c2 - c1)
             actual, _, lower, upper = wilson(Tally.of(np.ones(len(time))), time * went_on, time)
-            shares = [infecundity.fecund_share(x, *integrals[[c1, c2]], c1, c2) for x in ratios]
+            shares = [
+                infecundity.fecund_share(x, integrals[c1], integrals[c2], c1, c2) for x in ratios
+            ]
             rows.append((int(parity), len(women), *ratios, c1, c2, *shares, actual, lower, upper))
     names = (
         "parity women ppr ppr_from_open from_month to_month predicted from_open actual lower upper"

@@ -8,7 +8,7 @@ from typing import Any
 import pandas as pd
 from tqdm import tqdm
 
-from fecund import PAPERS
+from fecund import PAPERS, values
 from fecund.errors import InputError, NoEstimate
 from fecund.estimators import birth_counts, first_conception, infecundity, open_status
 from fecund.estimators.last_birth_rates import year_names
@@ -50,6 +50,12 @@ class Analysis:
         """Women left out, by step and reason, over all subgroups."""
         table = pd.DataFrame(self.exclusions, columns=["step", "reason", "women"])
         return table.groupby(["step", "reason"], sort=False, as_index=False).sum()
+
+    @property
+    def remarks(self) -> list[str]:
+        """What the reader noticed, and each method that was skipped."""
+        skipped = (f"{method} was skipped: {reason}" for method, reason in self.skipped.items())
+        return [*self.survey.notices, *skipped]
 
     def exclude(self, step: str, counts: Mapping[str, int]) -> None:
         """Add women left out at one step."""
@@ -130,23 +136,26 @@ def analyse(
     file: Source,
     *,
     by: str | None = None,
-    columns: Mapping[str, str] | None = None,
+    columns: Any = None,
     births: Source | None = None,
-    births_where: Mapping[str, str] | None = None,
-    yes: Mapping[str, str] | None = None,
+    births_where: Any = None,
+    yes: Any = None,
     hints: Hints | None = None,
     **settings: Any,
 ) -> Analysis:
     """Read a women's file (or a DataFrame) and run every method that it can feed.
 
     `columns` maps roles to the file's names, and `yes` gives the codes that mean yes for a role.
-    `births` is a second file with a row per birth, filtered by `births_where`. Any other keyword
-    is one of `Settings`.
+    `births` is a second file with a row per birth, filtered by `births_where`. These three take a
+    dict, or text such as ``"born=v008, married=m012"``. Any other keyword is one of `Settings`;
+    None leaves it at its default.
     """
     known = [setting.name for setting in fields(Settings)]
     if unknown := sorted(set(settings) - set(known)):
         raise InputError(f"{unknown[0]!r} is not a setting. The settings are {', '.join(known)}")
-    chosen = Settings(**settings)
+    chosen = Settings(**{name: value for name, value in settings.items() if value is not None})
+    columns, yes = values.pairs("column", columns), values.pairs("yes", yes)
+    births_where, by = values.pairs("births_where", births_where), None if by is None else str(by)
     survey = reading.read(file, columns, by, births, births_where, yes, hints)
     result = Analysis(survey, chosen, (file, births))
     everyone = survey.women
@@ -161,7 +170,7 @@ def analyse(
         )
 
     with tqdm(
-        desc="Estimating", total=len(survey.groups) * len(PAPERS), delay=2, leave=False
+        desc="Estimating", total=len(survey.groups) * len(PAPERS), delay=5, leave=False
     ) as progress:
         for number, label in enumerate(survey.groups):
             group = women.take(women.group == number)

@@ -1,4 +1,4 @@
-"""How far a survey's estimates move with the non-susceptible period h, which it does not measure."""
+"""How far a survey's estimates move with the non-susceptible period h, which it lacks."""
 
 from collections.abc import Callable, Iterable
 

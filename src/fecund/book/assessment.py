@@ -1,0 +1,88 @@
+"""The stored studies as the chapters show them: coverage, bias, and results on real surveys."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import pandas as pd
+from markupsafe import Markup
+from matplotlib.figure import Figure
+
+from fecund.display import estimates, figures, markup
+from fecund.studies import stored
+
+OWN = "own assumptions"
+
+
+def bias(paper: str, scenario: str, parameter: str, method: str = "paper") -> float:
+    """The estimate over the truth, less 1."""
+    (row,) = stored(
+        "bias", paper=paper, scenario=scenario, parameter=parameter, method=method
+    ).itertuples()
+    return float(row.estimate / row.truth - 1)
+
+
+def coverage(paper: str, scenario: str = OWN, **equal_to: str) -> pd.Series:
+    """The share of intervals that held the truth, by parameter."""
+    rows = stored("coverage", paper=paper, scenario=scenario, **equal_to).set_index("parameter")
+    return rows.covered / rows.intervals
+
+
+def real(survey: str, paper: str, group: str, parameter: str, method: str = "paper") -> Any:
+    """One estimate from a real survey."""
+    (row,) = stored(
+        "surveys", survey=survey, paper=paper, group=group, parameter=parameter, method=method
+    ).itertuples()
+    return row
+
+
+def over_counted(name: str, method: str) -> pd.DataFrame:
+    """A method's yearly rates over the counted ones, by a table's survey, group or scenario."""
+    rows = stored(name)
+    key = {"surveys": "survey", "subgroups": "group", "census": "scenario"}[name]
+    rows = rows[rows.parameter.str.startswith("rate_year")]
+    wide = rows.pivot_table("estimate", key, ["method", "parameter"], sort=False)
+    return (wide[method] / wide["direct"]).rename(columns=estimates.heading)
+
+
+def coverage_table(paper: str, parameters: Sequence[str] = ()) -> Markup:
+    """Truth, median estimate and coverage in each scenario."""
+    rows = stored("coverage", paper=paper)
+    rows = rows[rows.parameter.isin(parameters or rows.parameter)]
+    case = rows.scenario + rows.women.map(", {:,} women".format)
+    table = pd.DataFrame(
+        {
+            "case": case.mask(case.duplicated(), ""),
+            "method": rows.method,
+            "parameter": rows.parameter.map(estimates.heading),
+            "truth": rows.truth,
+            "median estimate": rows["median"],
+            "standard deviation": rows.sd,
+            "samples with an interval": rows.intervals,
+            "coverage": [markup.percent(x, 1) for x in rows.covered / rows.intervals],
+        }
+    )
+    idle = {
+        "method": rows.method.nunique() == 1,
+        "samples with an interval": (rows.intervals == rows.samples).all(),
+    }
+    caption = f"How often the 95% interval holds the truth, in {rows.samples.max():,} samples."
+    return markup.table(table.drop(columns=[name for name in idle if idle[name]]), caption, 3)
+
+
+def bias_figure(paper: str, parameters: Sequence[str], method: str = "paper") -> Figure:
+    """The error of each parameter, in per cent of the truth, under each departure."""
+    rows = stored("bias", paper=paper, method=method)
+    rows = rows[rows.groupby("scenario").truth.transform("min") > 0]
+    cases = list(rows.scenario.unique())
+    figure, axes = figures.new(height=1.2 + 0.3 * len(cases))
+    for number, parameter in enumerate(parameters):
+        part = rows[rows.parameter == parameter]
+        y = part.scenario.map(cases.index) + 0.22 * (number - (len(parameters) - 1) / 2)
+        style, error = figures.series(number, linestyle=""), 100 * (part.estimate / part.truth - 1)
+        axes.hlines(y, 0, error, color=style["color"], linewidth=0.8)
+        axes.plot(error, y, label=estimates.heading(parameter).partition(", per")[0], **style)
+    axes.axvline(0, color=figures.GREY, linewidth=0.8)
+    axes.set_yticks(range(len(cases)), cases)
+    axes.set(xlabel="Error, per cent of the true value", ylim=(len(cases) - 0.5, -0.5))
+    figures.legend(figure)
+    return figure

@@ -1,0 +1,83 @@
+"""Build the book from a copy of its sources, so that a failure leaves the last build whole."""
+
+import os
+import shutil
+import subprocess
+import sys
+import tempfile
+from pathlib import Path
+
+from fecund.book import execute, pdf
+from fecund.errors import InputError
+from fecund.paths import DATA, ROOT
+from fecund.tables import output
+
+_SOURCES = ("_config.yml", "_toc.yml", "CITATION.cff", "book", "notebooks")
+
+
+def _stage(sources: Path) -> None:
+    sources.mkdir()
+    for name in _SOURCES:
+        if (ROOT / name).is_dir():
+            shutil.copytree(ROOT / name, sources / name, ignore=shutil.ignore_patterns(".*"))
+        else:
+            shutil.copyfile(ROOT / name, sources / name)
+
+
+def _sphinx(sources: Path, builder: str) -> Path:
+    print(f"Building {builder}", flush=True)
+    command = [sys.executable, "-c", "from jupyter_book.cli.main import main; main()", "build"]
+    options = ["--builder", builder, "--all", "--warningiserror", "--nitpick", "--keep-going", "-q"]
+    run = subprocess.run(
+        [*command, str(sources), *options],
+        capture_output=True,
+        encoding="utf-8",
+        env={**os.environ, "PYTHONUTF8": "1", "NO_COLOR": "1"},
+    )
+    if run.returncode:
+        raise InputError(f"the book did not build:\n{run.stdout}{run.stderr}")
+    return sources / "_build" / builder
+
+
+def _replace_folder(new: Path, place: Path) -> None:
+    """Swap by renaming, which needs both on one disk."""
+    with tempfile.TemporaryDirectory(dir=place.parent, prefix=".fecund-") as beside:
+        ready = Path(shutil.move(new, Path(beside, "new")))
+        if place.exists():
+            place.rename(Path(beside, "old"))
+        ready.rename(place)
+
+
+def build(folder: Path, with_pdf: bool = False) -> list[Path]:
+    """Execute the notebooks, and write ``html``, ``ledger.csv`` and perhaps ``fecund.pdf``."""
+    site = folder / "html"
+    output.check_targets(site, ["index.html"], ())
+    if site.exists() and any(site.iterdir()) and not (site / ".buildinfo").exists():
+        raise InputError(
+            f"{site} is not an earlier build, and would be replaced. Choose another --out"
+        )
+    if with_pdf:
+        pdf.find_browser()
+    with tempfile.TemporaryDirectory() as scratch:
+        sources = Path(scratch, "fecund").resolve()
+        _stage(sources)
+        execute.execute_all(sources / "notebooks")
+        built = _sphinx(sources, "html")
+        if with_pdf:
+            pdf.print_book(_sphinx(sources, "singlehtml"), built / "fecund.pdf")
+        beside = ["ledger.csv", "fecund.pdf"] if with_pdf else ["ledger.csv"]
+        written = output.write(folder, {name: (built / name).read_bytes() for name in beside})
+        _replace_folder(built, site)
+    return [site / "index.html", *written]
+
+
+def copy_notebooks(folder: Path) -> list[Path]:
+    """Copy the notebooks and example tables, laid out as in the repository. Edits are kept."""
+    paths = [*(ROOT / "notebooks").glob("*.ipynb"), *(DATA / "examples").glob("*.csv")]
+    content = {path.relative_to(ROOT).as_posix(): path.read_bytes() for path in paths}
+    for name, ours in content.items():
+        if (folder / name).is_file() and (folder / name).read_bytes() != ours:
+            raise InputError(
+                f"{folder / name} exists and differs. Move it, or choose another folder"
+            )
+    return output.write(folder, content)

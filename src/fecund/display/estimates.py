@@ -1,0 +1,130 @@
+"""The rows of estimates.csv as a table and as figures."""
+
+from collections.abc import Sequence
+
+import numpy as np
+import pandas as pd
+from markupsafe import Markup
+
+from fecund.display import figures, markup
+from fecund.display.figures import Plot
+
+MOST_GROUPS_DRAWN = 40
+METHODS = {
+    "paper": "paper",
+    "age_parity": "age and parity",
+    "schmertmann": "Schmertmann",
+    "last_year": "last year",
+    "direct": "counted",
+    "beta_geometric": "beta-geometric",
+}
+_NAMES = {
+    "m": "m, per year",
+    "alpha": "α",
+    "ppr": "progression ratio",
+    "tfr": "total fertility",
+    "theta": "θ",
+    "p": "p, per month",
+    "r": "r, per month",
+    "mean": "mean chance",
+}
+_PREFIXES = {"fecund": "fecund, {}–{} mo.", "rate": "{} {}", "asfr": "{}–{}"}
+
+
+def heading(parameter: str) -> str:
+    """A parameter's name as a reader sees it."""
+    prefix, *parts = parameter.split("_")
+    return _PREFIXES[prefix].format(*parts) if prefix in _PREFIXES else _NAMES.get(prefix, prefix)
+
+
+def _notes(rows: pd.DataFrame) -> str:
+    """Each remark once, naming its parameters unless it holds for all."""
+    remarks: dict[str, list[str]] = {}
+    for row in rows.itertuples():
+        for remark in filter(None, row.note.split("; ")):
+            remarks.setdefault(remark, []).append(heading(row.parameter).partition(", per")[0])
+    return "; ".join(
+        remark
+        if len(names) == len(rows) or remark.startswith("fit")
+        else f"{', '.join(names)}: {remark}"
+        for remark, names in remarks.items()
+    )
+
+
+def table(estimates: pd.DataFrame, caption: str, parameters: Sequence[str] = ()) -> Markup:
+    """A row for each group and method, with each estimate above its 95% interval."""
+    wanted = list(parameters or estimates.parameter.unique())
+    chosen = estimates[estimates.parameter.isin(wanted)].fillna({"note": ""})
+    keys = [name for name in ("survey", "group", "method") if name in chosen]
+    rows = []
+    for labels, part in chosen.groupby(keys, sort=False):
+        row = {**dict(zip(keys, labels, strict=True)), **dict.fromkeys(map(heading, wanted), "")}
+        for cell in part.itertuples():
+            top, _, limits = markup.with_interval(cell).partition(" ")
+            row[heading(cell.parameter)] = (
+                markup.stacked(top, limits.strip("()")) if limits else top
+            )
+        row["method"] = METHODS.get(row["method"], row["method"])
+        rows.append({**row, "women": markup.number(part.n.iloc[0], 0), "note": _notes(part)})
+    frame = pd.DataFrame(rows)
+    idle = [
+        name
+        for name, usual in (("group", "all"), ("method", "paper"), ("note", ""))
+        if rows and (frame[name] == usual).all()
+    ]
+    return markup.table(frame.drop(columns=idle), caption)
+
+
+def by_group(estimates: pd.DataFrame, parameters: Sequence[str]) -> Plot:
+    """A panel for each parameter, with each group's estimates and intervals on a line."""
+    chosen = estimates[estimates.parameter.isin(parameters)]
+    groups, methods = list(chosen.group.unique()), list(chosen.method.unique())
+    drawn = groups[:MOST_GROUPS_DRAWN]
+    height = 1.3 + len(drawn) * (0.2 + 0.12 * max(len(methods), 1 + (max(map(len, drawn)) > 30)))
+    figure, panels = figures.new(len(parameters), height, sharey=True, squeeze=False)
+    for axes, parameter in zip(panels[0], parameters, strict=True):
+        rows = chosen[(chosen.parameter == parameter) & chosen.group.isin(drawn)]
+        for number, method in enumerate(methods):
+            part, style = rows[rows.method == method], figures.series(number, linestyle="")
+            y = part.group.map(drawn.index).to_numpy(float) + 0.25 * (
+                number - (len(methods) - 1) / 2
+            )
+            # One endless interval must not flatten all the others.
+            upper = part.upper.clip(upper=4 * rows.estimate.max() if parameter == "m" else None)
+            axes.hlines(y, part.lower, upper, color=style["color"])
+            axes.plot(part.estimate, y, label=METHODS.get(method, method), **style)
+        axes.set(xlabel=heading(parameter), ylim=(len(drawn) - 0.5, -0.5))
+        axes.set_yticks(range(len(drawn)), map(figures.shortened, drawn))
+    figures.legend(figure, 4)
+    cut = f" The first {len(drawn)} of {len(groups)} groups are drawn." * (drawn != groups)
+    return Plot(figure, f"Estimates with their 95% intervals.{cut}")
+
+
+def rates(estimates: pd.DataFrame) -> Plot:
+    """One group's yearly rates by each method, and its age-specific rates if there are any."""
+    kinds = {
+        "rate": ("Year before the interview", "Births per woman", 2),
+        "asfr": ("Age group, by its first year", "Births per woman-year", 1),
+    }
+    present = [kind for kind in kinds if estimates.parameter.str.startswith(kind).any()]
+    figure, panels = figures.new(len(present), 3.3, squeeze=False)
+    for axes, kind in zip(panels[0], present, strict=True):
+        across, up, place = kinds[kind]
+        rows = estimates[estimates.parameter.str.startswith(kind)]
+        rows = rows.assign(x=[int(name.split("_")[place]) for name in rows.parameter])
+        banded = "direct" if (rows.method == "direct").any() else rows.method.iloc[0]
+        for method, part in rows.groupby("method", sort=False):
+            style = figures.series(list(METHODS).index(method))
+            axes.plot(part.x, part.estimate, label=METHODS[method], **style)
+            if method == banded:
+                axes.fill_between(
+                    part.x, part.lower, part.upper, color=figures.GREY, alpha=0.2, lw=0
+                )
+        ticks = np.unique(rows.x)
+        axes.set(xlabel=across, ylabel=up, ylim=(0, None), xticks=ticks[:: len(ticks) // 12 + 1])
+    figures.legend(figure)
+    group = estimates.group.iloc[0]
+    which = "the counted rate" if (estimates.method == "direct").any() else "the first method drawn"
+    which = which if estimates.method.nunique() > 1 else "the rate"
+    whose = "" if group == "all" else f" ({group})"
+    return Plot(figure, f"Birth rates{whose}. The band is the 95% interval of {which}.")

@@ -1,0 +1,117 @@
+"""One style for every figure, and the charts that several pages share.
+
+Series differ in marker and line as well as in colour, so a figure survives a grey print.
+"""
+
+import io
+import textwrap
+import warnings
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import matplotlib
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from numpy.typing import ArrayLike
+
+WIDTH_INCHES = 6.2
+GREY = "#8a8a8a"
+SERIES: list[dict[str, Any]] = [
+    {"color": "#0b5394", "marker": "o", "linestyle": "-"},
+    {"color": "#c2571a", "marker": "s", "linestyle": "--"},
+    {"color": "#1b7f5c", "marker": "^", "linestyle": "-."},
+    {"color": "#7b4b94", "marker": "D", "linestyle": ":"},
+    {"color": "#222222", "marker": "x", "linestyle": (0, (5, 1))},
+]
+_STYLE: Any = {
+    "font.size": 10,
+    "text.parse_math": False,  # a group's label stays text
+    "svg.fonttype": "none",  # and the browser sets it, in any script
+    "svg.hashsalt": "fecund",
+    "axes.spines.top": False,
+    "axes.spines.right": False,
+    "axes.titlesize": 10,
+    "axes.formatter.useoffset": False,
+    "legend.frameon": False,
+    "lines.markersize": 5,
+    "lines.linewidth": 1.4,
+    "figure.facecolor": "white",
+}
+
+
+@dataclass(frozen=True)
+class Plot:
+    """A figure and its caption."""
+
+    figure: Figure
+    caption: str
+
+    def image(self, kind: str) -> bytes:
+        """The figure as ``png`` or ``svg``."""
+        buffer = io.BytesIO()
+        with warnings.catch_warnings():
+            warnings.filterwarnings("ignore", "Glyph|Matplotlib currently does not support")
+            stamp = {"Software": None} if kind == "png" else {"Date": None, "Creator": None}
+            self.figure.savefig(buffer, format=kind, dpi=150, metadata=stamp)
+        return buffer.getvalue()
+
+
+def new(panels: int = 1, height: float = 3.1, **shared: Any) -> tuple[Figure, Any]:
+    """A figure with one axes, or a row of them."""
+    matplotlib.rcParams.update(_STYLE)
+    figure = Figure(figsize=(WIDTH_INCHES, height), layout="constrained")
+    return figure, figure.subplots(1, panels, **shared)
+
+
+def series(number: int, **changes: Any) -> dict[str, Any]:
+    """The colour, marker and line of the series with this number."""
+    return {**SERIES[number % len(SERIES)], **changes}
+
+
+def legend(figure: Figure, columns: int = 3) -> None:
+    """One legend above the panels, if there is more than one series."""
+    found: dict[str, Any] = {}
+    for axes in figure.axes:
+        handles, labels = axes.get_legend_handles_labels()
+        found.update(zip(labels, handles, strict=True))
+    if len(found) > 1:
+        figure.legend(list(found.values()), list(found), loc="outside upper center", ncols=columns)
+
+
+def shortened(label: str) -> str:
+    """A label on at most two lines."""
+    return textwrap.fill(label, 30, max_lines=2, placeholder="…")
+
+
+def lines(axes: Axes, x: ArrayLike, ys: Mapping[str, Any], **style: Any) -> None:
+    """One labelled line for each series."""
+    for number, (label, y) in enumerate(ys.items()):
+        axes.plot(x, y, label=label, **series(number, **style))
+
+
+def diagonal(axes: Axes) -> None:
+    """The line on which the two axes agree."""
+    low, high = (
+        min(axes.get_xlim()[0], axes.get_ylim()[0]),
+        max(axes.get_xlim()[1], axes.get_ylim()[1]),
+    )
+    axes.plot([low, high], [low, high], color=GREY, linewidth=0.8, zorder=0)
+    axes.set(xlim=(low, high), ylim=(low, high))
+
+
+def observed_and_fitted(
+    classes: Sequence[str], observed: ArrayLike, fitted: Mapping[str, Any], label: str
+) -> Figure:
+    """Women by class as bars, with a marker for each fit."""
+    figure, axes = new()
+    places = np.arange(len(classes))
+    axes.bar(places, observed, color="#d5d9de", edgecolor=GREY, label="observed")
+    offsets = 0.2 * (np.arange(len(fitted)) - (len(fitted) - 1) / 2)
+    for number, (name, women) in enumerate(fitted.items()):
+        axes.plot(places + offsets[number], women, label=name, **series(number, linestyle=""))
+    axes.set_xticks(places, classes)
+    axes.set(xlabel=label, ylabel="Women")
+    legend(figure, 4)
+    return figure

@@ -1,0 +1,72 @@
+"""What is shown of each paper's estimates, whether they come from a table or from a survey."""
+
+import pandas as pd
+from markupsafe import Markup
+
+from fecund.display import estimates as show
+from fecund.display.figures import Plot
+
+Item = Markup | Plot
+
+TITLES = {
+    "open_status": "Open status",
+    "infecundity": "Infecundity",
+    "last_birth_rates": "Last-birth rates",
+    "birth_counts": "Birth counts",
+    "first_conception": "First conception",
+}
+MOST_GROUPS_WITH_A_FIGURE = 8
+_BELOW = "95% intervals are beneath."
+
+
+def _infecundity(rows: pd.DataFrame) -> list[Item]:
+    spans = [name.split("_")[1:] for name in rows.parameter.unique() if name != "ppr"]
+    ends = dict(reversed(spans))  # each bound's nearest next one
+    adjacent = [f"fecund_{c1}_{c2}" for c1, c2 in reversed(ends.items())]
+    caption = (
+        f"The progression ratio, and the share fecund by months since the last birth. {_BELOW}"
+    )
+    return [
+        show.by_group(rows, ["ppr", *adjacent[:2]]),
+        show.table(rows, caption, ["ppr", *adjacent]),
+    ]
+
+
+def _rates(rows: pd.DataFrame) -> list[Item]:
+    groups = [part for _, part in rows.groupby("group", sort=False)]
+    items: list[Item] = [show.rates(part) for part in groups[:MOST_GROUPS_WITH_A_FIGURE]]
+    by_age = rows.parameter.str.startswith("asfr")
+    items.append(
+        show.table(rows[~by_age], f"Births per woman, by year before the interview. {_BELOW}")
+    )
+    if by_age.any():
+        items.append(
+            show.table(rows[by_age].assign(note=""), f"Births per woman-year, by age. {_BELOW}")
+        )
+    return items
+
+
+def _first_conception(rows: pd.DataFrame) -> list[Item]:
+    is_nair = rows.method.isin(("paper", "likelihood"))
+    caption = f"The share θ who marry adolescent; the chances p to mature, r to conceive. {_BELOW}"
+    nair = rows[is_nair]
+    found = nair.groupby("method").estimate.transform("count") > 0
+    items: list[Item] = [show.by_group(nair[found], ["theta", "r"])] if found.any() else []
+    items.append(show.table(nair, caption))
+    if not is_nair.all():
+        items.append(show.table(rows[~is_nair], "Two laws without adolescent sterility."))
+    return items
+
+
+def items(estimates: pd.DataFrame, paper: str) -> list[Item]:
+    """The figures and tables of one paper's estimates."""
+    rows = estimates[estimates.paper == paper]
+    special = {
+        "infecundity": _infecundity,
+        "last_birth_rates": _rates,
+        "first_conception": _first_conception,
+    }
+    if paper in special:
+        return special[paper](rows)
+    caption = f"Conceptions per year of exposure, m, and the share fecund, α. {_BELOW}"
+    return [show.by_group(rows, ["m", "alpha"]), show.table(rows, caption)]
