@@ -67,7 +67,7 @@ class Chapter:
         if self.replicating:  # the book has no need of these figures
             shown = [*papers.items(result.estimates, self.name), *more]
             tables = Markup().join(item for item in shown if isinstance(item, Markup))
-            self.show(markup.folded("The estimates for the default table", tables))
+            self.show(markup.folded("The output, for the table used by default", tables))
         else:
             notices = [markup.paragraph(notice, "notice") for notice in result.notices]
             self.show(*notices, *papers.items(result.estimates, self.name))

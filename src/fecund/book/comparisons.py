@@ -53,20 +53,19 @@ def paired(rows: pd.DataFrame, caption: str, omit: str = "") -> Markup:
     return markup.table(frame, f"{caption} {_LEGEND}")
 
 
-def listed(rows: pd.DataFrame, caption: str, verdicts: bool = True) -> Markup:
-    """A line for each result, with its verdict and note."""
-    lines = [
-        (
-            _worded(row.item),
-            row.printed.replace("-", "−"),
-            _recomputed(row, _further_digits(row)),
-            row.verdict,
-            row.note,
-        )
-        for row in rows.itertuples()
-    ]
-    frame = pd.DataFrame(lines, columns=["result", "printed", "recomputed", "verdict", "note"])
-    return markup.table(frame if verdicts else frame.drop(columns="verdict"), caption)
+def listed(rows: pd.DataFrame, caption: str, verdicts: bool = True, observed: Any = ()) -> Markup:
+    """A line for each result, with its verdict and note, and any `observed` women beside it."""
+    lines = list(rows.itertuples())
+    columns = {
+        "result": [_worded(row.item) for row in lines],
+        "observed": [*map(int, observed), *[""] * (len(lines) - len(observed))],
+        "printed": [row.printed.replace("-", "−") for row in lines],
+        "recomputed": [_recomputed(row, _further_digits(row)) for row in lines],
+        "verdict": [row.verdict for row in lines],
+        "note": [row.note for row in lines],
+    }
+    idle = ["observed"] * (len(observed) == 0) + ["verdict"] * (not verdicts)
+    return markup.table(pd.DataFrame(columns).drop(columns=idle), caption)
 
 
 def score_table() -> Markup:

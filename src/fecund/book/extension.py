@@ -15,6 +15,7 @@ from fecund.book import prose
 from fecund.tables import output
 
 Cell = dict[str, Any]
+_HIDDEN = "pass"  # a cell without source would be dropped, with its output
 _ONLY_TELLS = re.compile(r"if chapter.replicating:\s+chapter.tell\(\"\w+\"\)")
 
 
@@ -45,9 +46,9 @@ def _outputs(cell: Cell) -> Iterator[Cell]:
         elif caption := metadata.get("caption"):
             image = {"alt": caption, "width": "640px"}
             bare = [{**shown, "metadata": {}}]
-            yield _code("", "remove-input", bare, figure={"caption": caption}, image=image)
+            yield _code(_HIDDEN, "remove-input", bare, figure={"caption": caption}, image=image)
         else:
-            yield _code("", "remove-input", [shown])
+            yield _code(_HIDDEN, "remove-input", [shown])
 
 
 def _page(cells: list[Cell]) -> Iterator[Cell]:

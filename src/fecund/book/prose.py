@@ -14,6 +14,7 @@ from fecund.paths import ROOT
 
 _HELPERS: dict[str, Any] = {
     "table": markup.table,
+    "p_value": markup.p_value,
     "folded": markup.folded,
     "estimates_table": estimates.table,
     "titles": papers.TITLES,
@@ -43,7 +44,7 @@ def _environment() -> jinja2.Environment:
         keep_trailing_newline=True,
     )
     environment.globals.update(_HELPERS)
-    environment.filters.update(n=markup.number, pct=markup.percent, ci=markup.with_interval)
+    environment.filters.update(n=markup.number, pct=markup.percent)
     environment.filters["size"] = lambda share: markup.percent(abs(share))
     return environment
 

@@ -1,6 +1,8 @@
 """The rows of estimates.csv as a table and as figures."""
 
+import re
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -37,6 +39,15 @@ def heading(parameter: str) -> str:
     return _PREFIXES[prefix].format(*parts) if prefix in _PREFIXES else _NAMES.get(prefix, prefix)
 
 
+def worded(group: str) -> str:
+    """A group's name, with our own last part in words: ``age=25-29`` as "age 25–29"."""
+    match = re.fullmatch(r"(.*; )?(age|parity|age_at_marriage)=([\d+-]+)", group)
+    if not match:
+        return group
+    name = match[2].replace("age_at_marriage", "married at")
+    return f"{match[1] or ''}{name} {match[3].replace('-', '–')}"
+
+
 def _notes(rows: pd.DataFrame) -> str:
     """Each remark once, naming its parameters unless it holds for all."""
     remarks: dict[str, list[str]] = {}
@@ -51,6 +62,15 @@ def _notes(rows: pd.DataFrame) -> str:
     )
 
 
+def _cell(row: Any) -> str:
+    # Birth rates are compared across a row, so they share their decimals.
+    decimals = 3 if row.parameter.startswith(("rate", "asfr")) else None
+    estimate, lower, upper = (
+        markup.number(x, decimals) for x in (row.estimate, row.lower, row.upper)
+    )
+    return estimate if pd.isna(row.lower) else markup.stacked(estimate, f"{lower}–{upper}")
+
+
 def table(estimates: pd.DataFrame, caption: str, parameters: Sequence[str] = ()) -> Markup:
     """A row for each group and method, with each estimate above its 95% interval."""
     wanted = list(parameters or estimates.parameter.unique())
@@ -59,23 +79,15 @@ def table(estimates: pd.DataFrame, caption: str, parameters: Sequence[str] = ())
     rows = []
     for labels, part in chosen.groupby(keys, sort=False):
         row = {**dict(zip(keys, labels, strict=True)), **dict.fromkeys(map(heading, wanted), "")}
-        for cell in part.itertuples():
-            top, _, limits = markup.with_interval(cell).partition(" ")
-            row[heading(cell.parameter)] = (
-                markup.stacked(top, limits.strip("()")) if limits else top
-            )
-        row["method"] = METHODS.get(row["method"], row["method"])
+        row.update({heading(cell.parameter): _cell(cell) for cell in part.itertuples()})
+        row.update(group=worded(row["group"]), method=METHODS.get(row["method"], row["method"]))
         rows.append({**row, "women": markup.number(part.n.iloc[0], 0), "note": _notes(part)})
-    frame = pd.DataFrame(rows)
-    idle = [
-        name
-        for name, usual in (("group", "all"), ("method", "paper"), ("note", ""))
-        if rows and (frame[name] == usual).all()
-    ]
+    frame, unremarkable = pd.DataFrame(rows), {"group": "all", "method": "paper", "women": "–"}
+    idle = [name for name, usual in unremarkable.items() if (frame[name] == usual).all()]
     return markup.table(frame.drop(columns=idle), caption)
 
 
-def by_group(estimates: pd.DataFrame, parameters: Sequence[str]) -> Plot:
+def by_group(estimates: pd.DataFrame, parameters: Sequence[str], what: str) -> Plot:
     """A panel for each parameter, with each group's estimates and intervals on a line."""
     chosen = estimates[estimates.parameter.isin(parameters)]
     groups, methods = list(chosen.group.unique()), list(chosen.method.unique())
@@ -94,10 +106,10 @@ def by_group(estimates: pd.DataFrame, parameters: Sequence[str]) -> Plot:
             axes.hlines(y, part.lower, upper, color=style["color"])
             axes.plot(part.estimate, y, label=METHODS.get(method, method), **style)
         axes.set(xlabel=heading(parameter), ylim=(len(drawn) - 0.5, -0.5))
-        axes.set_yticks(range(len(drawn)), map(figures.shortened, drawn))
+        axes.set_yticks(range(len(drawn)), [figures.shortened(worded(name)) for name in drawn])
     figures.legend(figure, 4)
     cut = f" The first {len(drawn)} of {len(groups)} groups are drawn." * (drawn != groups)
-    return Plot(figure, f"Estimates with their 95% intervals.{cut}")
+    return Plot(figure, f"{what}, with 95% intervals.{cut}")
 
 
 def rates(estimates: pd.DataFrame) -> Plot:

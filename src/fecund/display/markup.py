@@ -30,10 +30,9 @@ def percent(share: float, decimals: int = 0) -> str:
     return "–" if pd.isna(share) else f"{number(100 * share, decimals)}%"
 
 
-def with_interval(row: Any, decimals: int | None = None) -> str:
-    """An estimate with its limits in brackets."""
-    estimate, lower, upper = (number(x, decimals) for x in (row.estimate, row.lower, row.upper))
-    return estimate if pd.isna(row.lower) else f"{estimate} ({lower}–{upper})"
+def p_value(p: float) -> str:
+    """A p-value, which is never shown as 0."""
+    return "< 0.001" if p < 0.001 else number(p, 3)
 
 
 def stacked(top: Any, below: Any) -> Markup:
@@ -55,22 +54,34 @@ def _row(tag: str, cells: Iterable[tuple[Any, str]]) -> Markup:
     )
 
 
+def _alignment(column: Iterable[str]) -> str:
+    lines = [str(cell).partition("<br>")[0] for cell in column]
+    lines = [re.sub("</?strong>", "", line) for line in lines]
+    if all(map(_NUMERIC.fullmatch, lines)):
+        return ' class="number"'
+    return ' class="prose"' if max(map(len, lines)) > 24 else ' class="label"'
+
+
 def table(frame: pd.DataFrame, caption: str = "", decimals: int | None = None) -> Markup:
-    """The columns of `frame`, under one or two rows of headings. Numbers are set right."""
+    """The columns of `frame`, under one or two rows of headings. Numbers are set right.
+
+    A column named ``note`` goes beneath its row, where it does not widen the table.
+    """
+    notes = [""] * len(frame)
+    if "note" in frame:
+        notes, frame = frame.note.tolist(), frame.drop(columns="note")
     rows = [[_text(x, decimals) for x in row] for row in frame.astype(object).to_numpy().tolist()]
-    styles = []
-    for column in zip(*rows, strict=True) if rows else [()] * frame.shape[1]:
-        lines = [
-            Markup(x.split("<br>")[0]).striptags() if isinstance(x, Markup) else x for x in column
-        ]
-        wordy = max(map(len, lines), default=0) > 32
-        kind = "number" if all(map(_NUMERIC.fullmatch, lines)) else "prose" if wordy else "label"
-        styles.append(f' class="{kind}"')
+    styles = [_alignment(row[i] for row in rows) for i in range(frame.shape[1])]
     head = [_row("th", zip(frame.columns.get_level_values(-1), styles, strict=True))]
     if frame.columns.nlevels > 1:
         spans = [(name, len(list(run))) for name, run in groupby(frame.columns.get_level_values(0))]
         head.insert(0, _row("th", ((x, f' class="span" colspan="{n}"') for x, n in spans)))
-    body = (_row("td", zip(row, styles, strict=True)) for row in rows)
+    remark = Markup('<tr class="remark"><td colspan="{}"><small>{}</small></td></tr>')
+    body = (
+        _row("td", zip(row, styles, strict=True))
+        + (note and remark.format(len(row), _text(note, 0)))
+        for row, note in zip(rows, notes, strict=True)
+    )
     return Markup(
         '<div class="exhibit {}">{}<div class="scroll" tabindex="0"><table>\n'
         "<thead>{}</thead><tbody>\n{}\n</tbody></table></div></div>"

@@ -4,6 +4,7 @@ import pandas as pd
 from markupsafe import Markup
 
 from fecund.display import estimates as show
+from fecund.display import markup
 from fecund.display.figures import Plot
 
 Item = Markup | Plot
@@ -27,7 +28,7 @@ def _infecundity(rows: pd.DataFrame) -> list[Item]:
         f"The progression ratio, and the share fecund by months since the last birth. {_BELOW}"
     )
     return [
-        show.by_group(rows, ["ppr", *adjacent[:2]]),
+        show.by_group(rows, ["ppr", *adjacent[:2]], "The progression ratio and fecund shares"),
         show.table(rows, caption, ["ppr", *adjacent]),
     ]
 
@@ -41,20 +42,26 @@ def _rates(rows: pd.DataFrame) -> list[Item]:
     )
     if by_age.any():
         items.append(
-            show.table(rows[by_age].assign(note=""), f"Births per woman-year, by age. {_BELOW}")
+            show.table(
+                rows[by_age].assign(note="", n=None), f"Births per woman-year, by age. {_BELOW}"
+            )
         )
     return items
 
 
 def _first_conception(rows: pd.DataFrame) -> list[Item]:
+    items: list[Item] = []
+    moments = rows[rows.method == "paper"]
+    if moments.estimate.isna().all() and moments.note.nunique() == 1:  # one reason serves for all
+        items.append(markup.paragraph(f"The paper's method gives {moments.note.iloc[0]}."))
+        rows = rows.drop(moments.index)
     is_nair = rows.method.isin(("paper", "likelihood"))
     caption = f"The share θ who marry adolescent; the chances p to mature, r to conceive. {_BELOW}"
-    nair = rows[is_nair]
-    found = nair.groupby("method").estimate.transform("count") > 0
-    items: list[Item] = [show.by_group(nair[found], ["theta", "r"])] if found.any() else []
-    items.append(show.table(nair, caption))
+    items.append(show.by_group(rows[is_nair], ["theta", "r"], "Estimates of θ and r"))
+    items.append(show.table(rows[is_nair], caption))
     if not is_nair.all():
-        items.append(show.table(rows[~is_nair], "Two laws without adolescent sterility."))
+        rivals = show.table(rows[~is_nair], f"The geometric and beta-geometric laws. {_BELOW}")
+        items.append(markup.folded("Two laws without adolescent sterility", rivals))
     return items
 
 
@@ -69,4 +76,4 @@ def items(estimates: pd.DataFrame, paper: str) -> list[Item]:
     if paper in special:
         return special[paper](rows)
     caption = f"Conceptions per year of exposure, m, and the share fecund, α. {_BELOW}"
-    return [show.by_group(rows, ["m", "alpha"]), show.table(rows, caption)]
+    return [show.by_group(rows, ["m", "alpha"], "Estimates of m and α"), show.table(rows, caption)]

@@ -88,7 +88,7 @@ def _text(text: dict[str, str]) -> list[Entry]:
     mean_age = value(lambda p: married + 1 / p / 12, text["p"])
     slips = {
         "it is 1 over the yearly chance, which counts the year of conception in full": reciprocal,
-        f"it is the mean age, {mean_age.value:.1f}, not the median": mean_age,
+        f"it matches the mean age, {mean_age.value:.1f}, not the median": mean_age,
     }
     return [
         exact(

@@ -12,7 +12,7 @@ import pandas as pd
 from markupsafe import Markup
 
 from fecund import PAPERS
-from fecund.display import estimates, figures, markup, papers
+from fecund.display import estimates, markup, papers
 from fecund.display.papers import Item
 from fecund.survey import sensitivity
 from fecund.survey.analysis import Analysis
@@ -37,24 +37,13 @@ def _by_h(found: pd.DataFrame) -> list[Item]:
     if found.empty:
         return []
     found = found.assign(
-        name=found.parameter.map(estimates.heading), at=found.h.map("h = {:g}".format)
+        group=found.group.map(estimates.worded),
+        name=found.parameter.map(estimates.heading),
+        at=found.h.map("h = {:g}".format),
     )
     wide = found.set_index(["group", "name", "at"]).estimate.unstack(["name", "at"], sort=False)
     wide = wide[list(found.name.unique())].reset_index(col_level=1)
-    items: list[Item] = [markup.table(wide, "How far the estimates move with h, in years.")]
-    if found.group.nunique() <= len(figures.SERIES):
-        figure, panels = figures.new(2)
-        for axes, (name, rows) in zip(panels, found.groupby("name", sort=False), strict=True):
-            by_group = rows.pivot(index="h", columns="group", values="estimate")
-            figures.lines(
-                axes, by_group.index, {figures.shortened(g): y for g, y in by_group.items()}
-            )
-            axes.set(xlabel="h, years", ylabel=name, xticks=by_group.index, ylim=(0, None))
-        figures.legend(figure, 2)
-        items.append(
-            figures.Plot(figure, "The estimates over a range of h, which the survey does not give.")
-        )
-    return items
+    return [markup.table(wide, "How far the estimates move with h, in years.")]
 
 
 def overview(result: Analysis) -> list[Item]:

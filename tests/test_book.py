@@ -1,0 +1,134 @@
+"""Build the book once, and read it in a real browser that has no network."""
+
+import re
+from pathlib import Path
+from urllib.parse import unquote, urldefrag, urlparse
+from urllib.request import url2pathname
+
+import pypdf
+import pytest
+from playwright.sync_api import expect, sync_playwright
+
+from fecund import replication
+from fecund.book.pdf import find_browser
+from fecund.cli import main
+from fecund.errors import InputError
+from fecund.paths import ROOT
+from fecund.tables.output import csv_bytes
+
+PAGES = re.findall(r"(?:root|file): (\S+)", (ROOT / "_toc.yml").read_text())
+PHONE = {"width": 375, "height": 700}
+QUIET = "--disable-gpu --disable-quic --disable-background-networking --disable-component-update"
+
+
+@pytest.fixture(scope="module")
+def chromium():
+    try:
+        return find_browser()
+    except InputError as reason:
+        pytest.skip(str(reason))
+
+
+@pytest.fixture(scope="module")
+def built(tmp_path_factory, chromium):
+    folder = tmp_path_factory.mktemp("book")
+    assert main(["book", "--out", str(folder), "--pdf"]) == 0
+    return folder
+
+
+@pytest.fixture(scope="module")
+def browser(chromium):
+    with sync_playwright() as playwright:
+        yield playwright.chromium.launch(executable_path=chromium, args=QUIET.split())
+
+
+@pytest.fixture
+def visit(browser, built):
+    """Open a page. The test fails on any script error, missing file or request to the network."""
+    context, problems = browser.new_context(offline=True), []
+    page = context.new_page()
+    page.on("pageerror", problems.append)
+    page.on(
+        "request", lambda request: request.url.startswith("http") and problems.append(request.url)
+    )
+    page.on(
+        "requestfailed",
+        lambda request: "NOT_FOUND" in request.failure and problems.append(request.url),
+    )
+
+    def opened(name):
+        page.goto((built / "html" / f"{name}.html").as_uri())
+        return page
+
+    yield opened
+    context.close()
+    assert not problems
+
+
+@pytest.mark.parametrize("name", PAGES)
+def test_page_renders_fits_a_phone_and_its_links_resolve(visit, name):
+    page = visit(name)
+    expect(page.locator("article .math mjx-container")).to_have_count(
+        page.locator("article .math").count()
+    )
+    assert page.locator("mjx-merror").count() == 0
+    text = page.locator("article").inner_text()
+    assert not re.search(r"\$|\\[a-z]{3}|{%|\bnan\b|@@", text)
+    assert page.evaluate(
+        "[...document.querySelectorAll('article img')].every(x => x.naturalWidth && x.alt)"
+    )
+    for link in set(page.evaluate("[...document.links].map(a => a.href)")):
+        address, anchor = urldefrag(link)
+        if address.startswith("file:"):
+            target = Path(url2pathname(urlparse(address).path)).read_bytes()
+            assert not anchor or f'id="{unquote(anchor)}"'.encode() in target, link
+    page.evaluate("document.querySelectorAll('details.more').forEach(x => x.open = true)")
+    page.set_viewport_size(PHONE)
+    assert page.evaluate("document.documentElement.scrollWidth") <= PHONE["width"]
+
+
+def test_every_chapter_shows_figures(visit):
+    assert all(visit(name).locator("article figure img").count() >= 2 for name in PAGES[2:7])
+
+
+def test_the_front_page_opens_from_the_root(visit):
+    expect(visit("index").locator("article h1")).to_contain_text("Five fertility papers")
+
+
+def test_search_finds_computed_prose(visit):
+    page = visit(PAGES[0])
+    page.locator("button.search-button-field:visible").click()
+    page.locator("input[type=search]:visible").fill("Skellefteå")
+    page.keyboard.press("Enter")
+    expect(page.locator("#search-results")).to_contain_text("Infecundity from open birth intervals")
+
+
+def test_the_phone_menu(visit):
+    page = visit(PAGES[0])
+    page.set_viewport_size(PHONE)
+    link = page.locator(".bd-sidebar-primary").get_by_role("link", name="Findings")
+    expect(link).not_to_be_in_viewport()
+    page.locator(".primary-toggle:visible").click()
+    link.click()
+    expect(page.locator("article h1")).to_contain_text("Findings")
+
+
+def test_the_ledger_is_the_same_in_another_process(built):
+    assert (built / "ledger.csv").read_bytes() == csv_bytes(replication.ledger())
+
+
+def test_no_path_of_the_building_machine_is_published(built):
+    for path in (built / "html").rglob("*"):
+        if path.suffix in (".html", ".ipynb", ".md"):
+            assert str(ROOT) not in (text := path.read_text("utf-8")) and "/tmp/" not in text, path
+
+
+def test_the_pdf_has_every_chapter_with_its_figures_tables_and_maths(built):
+    pages = pypdf.PdfReader(built / "fecund.pdf").pages
+    text = " ".join(" ".join(page.extract_text() for page in pages).split())
+    assert all(x in text for x in ("Findings", "Haryana 1981", "Glossary", "How to cite"))
+    assert "\\frac" not in text
+    figures = sum(
+        (built / "html" / f"{name}.html").read_text("utf-8").count("<figure") for name in PAGES
+    )
+    assert sum(len(page.images) for page in pages) >= figures > 15

@@ -1,0 +1,132 @@
+import numpy as np
+import pytest
+from scipy import optimize, stats
+
+from fecund import own_tables
+from fecund.errors import NoEstimate
+from fecund.estimators import first_conception as method
+from fecund.estimators import waiting_laws as laws
+from fecund.inference import likelihood
+from fecund.inference.tally import Tally
+from fecund.models import first_conception as model
+from fecund.paths import DATA
+from fecund.replication.first_conception import observed
+
+MONTHS = np.arange(1, 3001)
+
+
+def monthly_table(theta, p, r, size, seed, last=60):
+    rng = np.random.default_rng(seed)
+    waits = rng.geometric(r, size) + (rng.random(size) < theta) * rng.geometric(p, size)
+    first = np.arange(1.0, last + 2)
+    counts = np.bincount(waits.clip(max=last + 1), minlength=last + 2)[1:]
+    return laws.Waits(first, np.append(first[:-1], np.inf)), counts.astype(float)
+
+
+@pytest.mark.parametrize(
+    ("p", "r"),
+    [(0.02, 0.1), (0.3, 0.05), (0.05, 0.05), (0.05, 0.05 + 1e-13), (1, 0.2), (0, 1), (1, 1)],
+)
+def test_states_equal_powers_of_the_transition_matrix(p, r):
+    moves = np.array([[1 - p, p, 0], [0, 1 - r, r], [0, 0, 1]])
+    for month in (0, 1, 2, 17, 200):
+        expected = [0.3, 0.7, 0] @ np.linalg.matrix_power(moves, month)
+        assert np.array(model.states(month, 0.3, p, r)) == pytest.approx(expected, abs=1e-12)
+
+
+def test_the_printed_branch_for_equal_rates_never_reaches_zero():
+    assert model.sf_equal_rates_as_printed(1000, 0.3, 0.05) == pytest.approx(0.3)
+    assert model.sf(1000, 0.3, 0.05, 0.05) < 1e-15
+
+
+@pytest.mark.parametrize("seed", range(10))
+def test_moments_return_the_parameters(seed):
+    true = np.random.default_rng(seed).uniform((0.05, 0.015, 0.06), (0.95, 0.05, 0.5))
+    moments = model.factorial_moments(MONTHS, MONTHS, model.pmf(MONTHS, *true))
+    assert model.from_moments(*moments) == pytest.approx(true, rel=1e-6)
+
+
+def test_moment_variances_match_repeated_samples():
+    true, months = (0.4, 0.04, 0.2), MONTHS[:700]
+    tables = np.random.default_rng(0).multinomial(10**6, model.pmf(months, *true), 300)
+    fits = [model.from_moments(*model.factorial_moments(months, months, t)) for t in tables]
+    assert np.std(fits, axis=0) * 1000 == pytest.approx(
+        model.moment_variances(*true) ** 0.5, rel=0.12
+    )
+
+
+def test_moments_without_a_valid_root():
+    with pytest.raises(NoEstimate, match="no valid root"):
+        model.from_moments(*model.factorial_moments(MONTHS[:20], MONTHS[:20], np.ones(20)))
+
+
+def test_twins_have_one_distribution_and_are_reported():
+    other = model.twin(0.8, 0.2, 0.05)
+    assert model.sf(MONTHS, *other) == pytest.approx(model.sf(MONTHS, 0.8, 0.2, 0.05))
+    waits, counts = monthly_table(0.8, 0.2, 0.05, 50_000, seed=0)
+    assert all(
+        "not identified" in row.note for row in method.by_likelihood(waits, Tally.of(counts))
+    )
+
+
+def test_likelihoods_match_an_independent_fit_with_month_152_in_the_seventh_class():
+    waits, women = observed()
+    waits = laws.Waits(np.append(waits.first[:-1], 153), np.append(waits.last[:-2], (152, np.inf)))
+    tops = [likelihood.maximise(make(waits, women), women) for make in laws.LAWS.values()]
+    assert [top.log_likelihood for top in tops] == pytest.approx(
+        [-387.951, -391.351, -388.2], abs=1e-3
+    )
+    assert tops[0].point == pytest.approx([0.1311, 0.01202, 0.03612], rel=2e-3)
+
+
+def test_beta_geometric_matches_scipy_and_the_published_cycles_fit():
+    a, b = 0.3 / 0.1, 0.7 / 0.1
+    assert model.beta_geometric_sf(MONTHS[:30], 0.3, 0.1) == pytest.approx(
+        stats.betanbinom(1, a, b).sf(np.arange(30))
+    )
+    found = own_tables.first_conception(DATA / "inputs" / "cycles_to_conception.csv").estimates
+    fitted = found.query("method == 'beta_geometric'").estimate
+    assert fitted.tolist() == pytest.approx([0.275, 0.091, 0.408, 0.137], abs=1e-3)
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_no_global_search_finds_a_higher_top(seed):
+    true = np.random.default_rng(seed).uniform((0, 0.01, 0.02), (1, 0.2, 0.3))
+    waits, counts = monthly_table(*true, 300, seed)
+    law = laws.three_state(waits, counts)
+    rival = optimize.differential_evolution(
+        lambda x: -law.log_probabilities(x.T) @ counts,
+        law.bounds.T,
+        rng=seed,
+        tol=1e-9,
+        vectorized=True,
+        updating="deferred",
+        polish=False,
+    )
+    assert likelihood.maximise(law, counts).log_likelihood > -rival.fun - 1e-3
+
+
+def test_a_geometric_table_is_on_the_boundary():
+    first = np.arange(1.0, 12)
+    counts = np.append(2048 * 0.5 ** first[:-1], 2)
+    theta, p, r = method.by_likelihood(
+        laws.Waits(first, np.append(first[:-1], np.inf)), Tally.of(counts)
+    )
+    assert theta.estimate == 0 and "boundary" in theta.note
+    assert np.isnan(p.estimate) and r.estimate == pytest.approx(0.5, abs=1e-4)
+
+
+def test_a_fit_that_stops_early_is_blank(monkeypatch):
+    monkeypatch.setattr(likelihood, "MAX_STEPS", 1)
+    waits, women = observed()
+    rows = method.by_likelihood(waits, Tally.of(women))
+    assert all(np.isnan(row.estimate) and "did not converge" in row.note for row in rows)
+
+
+def test_the_bootstrap_p_value_is_roughly_uniform_without_adolescence():
+    p_values = [
+        laws.boundary_test(*monthly_table(0, 0.1, 0.3, 300, seed, last=6), 19, seed)[1]
+        for seed in range(40)
+    ]
+    assert 0.35 < np.mean(p_values) < 0.7
+    assert laws.boundary_test(*monthly_table(0.4, 0.05, 0.5, 1000, 0, last=6), 19)[1] == 0.05

@@ -1,0 +1,33 @@
+import numpy as np
+import pytest
+from scipy import sparse, stats
+
+from fecund.inference import goodness
+from fecund.inference.intervals import wilson
+from fecund.inference.tally import Tally
+
+
+@pytest.mark.parametrize("hits", [0, 1, 7, 20])
+def test_wilson_matches_scipy(hits):
+    expected = stats.binomtest(hits, 20).proportion_ci(method="wilson")
+    assert wilson(Tally.of([hits, 20 - hits]), np.array([1, 0]), np.ones(2))[2:] == pytest.approx(
+        tuple(expected)
+    )
+
+
+def test_fit_pools_sparse_classes_as_scipy_is_given_them():
+    chances = np.array([0.3, 0.3, 0.2, 0.13, 0.04, 0.02, 0.01])
+    test = goodness.multinomial(Tally.of([28, 35, 15, 12, 6, 3, 1]), chances, fitted=1)
+    expected = stats.chisquare([28, 35, 15, 12, 10], [30, 30, 20, 13, 7], ddof=1)
+    assert (test.statistic, test.p_value, test.df) == pytest.approx((*expected, 3))
+
+
+def test_cluster_variance_matches_the_textbook_sum():
+    totals = np.random.default_rng(0).uniform(1, 9, (9, 2))
+    strata = np.array([0, 0, 0, 1, 1, 1, 1, 1, 2])
+    tally = Tally.of_clusters(sparse.csr_array(totals), strata, 100)
+    ratio = totals[:, 0].sum() / totals[:, 1].sum()
+    residuals = (totals[:, 0] - ratio * totals[:, 1]) / totals[:, 1].sum()
+    by_hand = 3 * residuals[:3].var(ddof=1) + 5 * residuals[3:8].var(ddof=1) + residuals[8] ** 2
+    estimate, variance = tally.linearise(lambda x: x[:, :1] / x[:, 1:])
+    assert (estimate[0], variance[0, 0]) == pytest.approx((ratio, by_hand), rel=1e-4)

@@ -1,0 +1,60 @@
+"""Against demogsurv, R's survey package and published tables. These need the survey files."""
+
+import io
+
+import pandas as pd
+import pytest
+
+from fecund import survey
+from fecund.errors import InputError
+from fecund.paths import DATA
+from fecund.studies import remake, stored
+from fecund.tables.output import csv_bytes
+
+
+@pytest.fixture(scope="module")
+def dhs(real_data):
+    found = survey.analyse(real_data / "dhs_model_women.dta", h=1.5).estimates
+    return found.set_index(["paper", "method", "group", "parameter"]).sort_index()
+
+
+def test_total_fertility_matches_demogsurv_and_the_dhs_table(dhs):
+    direct = dhs.loc["last_birth_rates", "direct", "all"].estimate
+    assert direct.tfr == pytest.approx(4.718102, abs=1e-6)
+    assert (1000 * direct.filter(like="asfr")).round().tolist() == [119, 207, 216, 188, 125, 60, 28]
+
+
+def test_yearly_rates_match_r_survey(dhs):
+    rows = dhs.loc["last_birth_rates", "direct", "all"].filter(like="rate", axis=0)
+    assert rows.estimate.tolist() == pytest.approx(
+        [0.15803, 0.13491, 0.13234, 0.1446, 0.13564], abs=1e-5
+    )
+    assert rows.se.tolist() == pytest.approx([0.0068, 0.0065, 0.0063, 0.006, 0.0051], rel=0.03)
+
+
+@pytest.mark.parametrize(
+    ("ages", "estimates", "errors"),
+    [("25-29", (0.5568, 0.6206), (0.072, 0.088)), ("35-39", (0.5482, 0.3086), (0.0829, 0.0381))],
+)
+def test_open_status_matches_r_survey(dhs, ages, estimates, errors):
+    rows = dhs.loc["open_status", "paper", f"age={ages}"]
+    assert rows.estimate.tolist() == pytest.approx(estimates, abs=1e-4)
+    assert rows.se.tolist() == pytest.approx(errors, rel=0.03)
+
+
+def test_colombia_is_refused_until_its_columns_are_mapped(real_data):
+    with pytest.raises(InputError, match="not a DHS women's file"):
+        survey.analyse(real_data / "colombia_1976_women.dta")
+
+
+def test_stored_results_match_rodriguez_and_an_independent_skelleftea_check():
+    tfr = stored("surveys", survey="Colombia 1976", method="direct", parameter="tfr").estimate
+    assert tfr.item() == pytest.approx(4.53, abs=0.01)
+    row = stored("skelleftea", parity=4, from_month=60).iloc[0]
+    assert (row.ppr, row.predicted, row.actual) == pytest.approx((0.854, 0.094, 0.208), abs=5e-4)
+
+
+def test_the_stored_tables_come_from_the_files(real_data):
+    for name, table in remake.surveys(real_data).items():
+        again, kept = pd.read_csv(io.BytesIO(csv_bytes(table))), pd.read_csv(DATA / f"{name}.csv")
+        pd.testing.assert_frame_equal(again, kept, rtol=2e-3, atol=1e-5)
