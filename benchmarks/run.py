@@ -27,8 +27,11 @@ PEAK = (
 )
 
 
-def best(work, repeat=3):
-    return min(timeit.repeat(work, number=1, repeat=repeat))
+def best(*works, repeat=3):
+    """The shortest time of each, taken in turns so that a busy moment hits them alike."""
+    return np.min(
+        [[timeit.timeit(work, number=1) for work in works] for _ in range(repeat)], axis=0
+    )
 
 
 def run(*command):
@@ -45,12 +48,11 @@ def notebooks(scratch):
     nbformat.write(bare, scratch / "bare.ipynb")
 
     def execute(paths):
-        return best(lambda: [run(BIN / "papermill", path, scratch / "out.ipynb") for path in paths])
+        return lambda: [run(BIN / "papermill", path, scratch / "out.ipynb") for path in paths]
 
     ours = execute([ROOT / "notebooks" / f"{paper}.ipynb" for paper in PAPERS])
-    report(
-        "Five notebooks / imports only", ours, execute([scratch / "bare.ipynb"] * 5), "at most 2"
-    )
+    seconds = best(ours, execute([scratch / "bare.ipynb"] * 5))
+    report("Five notebooks / imports only", *seconds, "at most 2")
 
 
 def plain_loop(schedule, draw):
@@ -70,31 +72,42 @@ def plain_loop(schedule, draw):
 
 def status():
     rows, rng = status_inputs.independent(), np.random.default_rng(0)
-    ours = best(lambda: [status_simulation.simulate(row, 1.25, seed=rng) for row in rows], 20)
     for name, draw in (("NumPy's", rng.random), ("Python's", random.Random(0).random)):
-        loop = best(lambda draw=draw: [plain_loop(row, draw) for row in rows])
-        report(f"Loop with {name} generator / open-status simulation", loop, ours, "at least 50")
+        seconds = best(
+            lambda draw=draw: [plain_loop(row, draw) for row in rows],
+            lambda: [status_simulation.simulate(row, 1.25, seed=rng) for row in rows],
+            repeat=10,
+        )
+        report(f"Loop with {name} generator / open-status simulation", *seconds, "at least 50")
 
 
 def lives(women=100_000):
     rng = np.random.default_rng(0)
-    uniforms = best(lambda: [rng.random(women).size for _ in range(35 * 12)])
-    ours = best(lambda: simulate(REALISTIC, women))
-    report("100,000 lives / a uniform number per woman-month", ours, uniforms, "at most 5")
+    seconds = best(
+        lambda: simulate(REALISTIC, women), lambda: [rng.random(women).size for _ in range(35 * 12)]
+    )
+    report("100,000 lives / a uniform number per woman-month", *seconds, "at most 5")
 
 
 def survey(scratch):
-    path, seconds = scratch / "women.dta", []
-    command = BIN / "fecund", "survey", path, "--out", scratch, "--no-report"
-    for women in (100_000, 1_000_000):
-        needed = wide_stata.write(path, women)
-        seconds.append(best(lambda: run(*command)))
-        peak = int(run(sys.executable, "-c", PEAK, *command).split()[-1]) * 1024 / 1e6
-        print(f"Survey of {women:,} women: peak memory {peak:.0f} MB", flush=True)
-        if women == 100_000:
-            reading = best(lambda needed=needed: pyreadstat.read_dta(str(path), usecols=needed))
-            report("Survey command / pyreadstat", seconds[0], reading, "at most 1.5, in 600 MB")
-    report("Ten times the women", seconds[1], seconds[0], "at most 12")
+    small, large = scratch / "small.dta", scratch / "large.dta"
+    needed = wide_stata.write(small, 100_000)
+    wide_stata.write(large, 1_000_000)
+    command = BIN / "fecund", "survey", "--out", scratch, "--no-report"
+    ours, reading, tenfold = best(
+        lambda: run(*command, small),
+        lambda: pyreadstat.read_dta(str(small), usecols=needed),
+        lambda: run(*command, large),
+        repeat=5,
+    )
+    report("Survey command / pyreadstat", ours, reading, "at most 1.5")
+    report("Ten times the women", tenfold, ours, "at most 12")
+    peaks = [run(sys.executable, "-c", PEAK, *command, path).split()[-1] for path in (small, large)]
+    print(
+        "Peak memory: {:.0f} MB (under 600), and {:.0f} MB".format(
+            *(int(x) * 1024 / 1e6 for x in peaks)
+        )
+    )
 
 
 if __name__ == "__main__":

@@ -62,7 +62,8 @@ def visit(browser, built):
 
     yield opened
     context.close()
-    assert not problems
+    # On file:// a browser lets the search find pages, but not fetch their excerpts.
+    assert not [problem for problem in problems if str(problem) != "Failed to fetch"]
 
 
 @pytest.mark.parametrize("name", PAGES)

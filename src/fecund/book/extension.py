@@ -81,6 +81,15 @@ def _read(app: Any, name: str, source: list[str]) -> None:
         source[0] = prose.page(source[0])
 
 
+def _drop_thebe(app: Any, name: str, template: str, context: dict[str, Any], tree: Any) -> None:
+    """Jupyter Book loads this unused live-code script twice, which is an error on every page."""
+    context["script_files"] = [
+        script
+        for script in context.get("script_files", ())
+        if "thebe" not in f"{script.filename} {script.attributes}".lower()
+    ]
+
+
 def _add_files(app: Any, error: Exception | None) -> None:
     if error is None:
         style = Path(display.__file__).with_name("tables.css").read_bytes()
@@ -91,6 +100,7 @@ def _add_files(app: Any, error: Exception | None) -> None:
 def setup(app: Any) -> dict[str, bool]:
     """Sphinx's entry point."""
     app.connect("source-read", _read)
+    app.connect("html-page-context", _drop_thebe, priority=900)
     app.connect("build-finished", _add_files)
     app.add_css_file("tables.css")
     return {"parallel_read_safe": True}

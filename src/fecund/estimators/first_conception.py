@@ -50,13 +50,14 @@ def by_moments(waits: Waits, tally: Tally) -> list[Estimate]:
 
 def by_likelihood(waits: Waits, tally: Tally) -> list[Estimate]:
     """Maximum likelihood for Nair's law. Of two sets with one distribution, the one with p <= r."""
-    law = laws.three_state(waits, tally.counts)
-    top = maximise(law, tally.counts)
-    plain = maximise(laws.geometric(waits, tally.counts), tally.counts)
+    classes, women = laws.occupied(waits, tally)
+    law = laws.three_state(classes, women.counts)
+    top = maximise(law, women.counts)
+    plain = maximise(laws.geometric(classes, women.counts), women.counts)
     if top.log_likelihood < plain.log_likelihood + 1e-5:
         r = plain.point[0]
         top = Top(np.array([0, r, r]), plain.log_likelihood, plain.converged)
-        theta, _, rate = profile.summarise("likelihood", law, tally, top)
+        theta, _, rate = profile.summarise("likelihood", law, women, top)
         same = "the fit is the geometric law, which any theta = 1 - p/r gives too: not identified"
         blank = missing("likelihood", ["p"], "p has no meaning at theta = 0")
         return [theta.noting(same), *blank, rate]
@@ -67,13 +68,13 @@ def by_likelihood(waits: Waits, tally: Tally) -> list[Estimate]:
         best, other = other, best
         top = replace(top, point=np.array(best))
     twin = None if other is None else np.clip(other, *law.bounds)
-    rows = profile.summarise("likelihood", law, tally, top, twin)
+    rows = profile.summarise("likelihood", law, women, top, twin)
     equal = abs(best.p - best.r) < 0.01 * best.r
     note = "p = r: the two stages cannot be told apart" if equal else _twin_note(other)
     rows = [row.noting(note) for row in rows]
     if top.converged:
         plausible = "theta = 0 is not ruled out" if rows[0].lower == 0 else ""
-        rows[0] = rows[0].noting(str(laws.fit_test(waits, tally, law, top)), plausible)
+        rows[0] = rows[0].noting(str(laws.fit_test(waits, tally, "likelihood", top)), plausible)
     return rows
 
 
@@ -86,14 +87,15 @@ def estimate(waits: Waits, tally: Tally) -> list[Estimate]:
     last_seen = waits.first[np.flatnonzero(tally.counts)[-1]]
     informative = int((waits.closed & (waits.first <= last_seen)).sum())
     informative -= bool(tally.counts[~waits.closed & (waits.first >= last_seen)].sum() == 0)
+    classes, women = laws.occupied(waits, tally)
     for method, make in laws.LAWS.items():
-        law = make(waits, tally.counts)
+        law = make(classes, women.counts)
         if informative < len(law.names):
             rows += missing(method, law.names, "not identified: too few classes for this law")
         elif method == "likelihood":
             rows += by_likelihood(waits, tally)
         else:
-            top = maximise(law, tally.counts)
-            first, *rest = profile.summarise(method, law, tally, top)
-            rows += [first.noting(str(laws.fit_test(waits, tally, law, top))), *rest]
+            top = maximise(law, women.counts)
+            first, *rest = profile.summarise(method, law, women, top)
+            rows += [first.noting(str(laws.fit_test(waits, tally, method, top))), *rest]
     return rows

@@ -18,7 +18,7 @@ _CHANCE = np.array([1e-6, 0.002, 0.006, 0.015, 0.03, 0.06, 0.12, 0.25, 0.5, 1])
 
 @dataclass(frozen=True)
 class Waits:
-    """Classes of months `first` to `last`, in order of time, that leave no month out.
+    """Classes of months `first` to `last`, in order of time. A test of fit needs every month.
 
     `last` is infinite for an open class: women who had not conceived before month `first`.
     """
@@ -83,8 +83,15 @@ def beta_geometric(waits: Waits, counts: Array) -> Family:
 LAWS = {"likelihood": three_state, "geometric": geometric, "beta_geometric": beta_geometric}
 
 
-def fit_test(waits: Waits, tally: Tally, law: Family, top: Top) -> goodness.Test:
+def occupied(waits: Waits, tally: Tally) -> tuple[Waits, Tally]:
+    """The classes that have women. The others add nothing to a likelihood but work."""
+    kept = tally.counts > 0
+    return Waits(waits.first[kept], waits.last[kept]), tally.merged(np.eye(len(kept))[:, kept])
+
+
+def fit_test(waits: Waits, tally: Tally, method: str, top: Top) -> goodness.Test:
     """Pearson's test, or its life-table form when women are censored along the way."""
+    law = LAWS[method](waits, tally.counts)
     if tally.counts[:-1] @ ~waits.closed[:-1] > 0:
         hazards = waits.hazards(law, top.point)
         return goodness.life_table(tally, waits.closed, hazards, len(law.names))

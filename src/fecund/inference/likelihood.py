@@ -12,6 +12,7 @@ import numpy as np
 from fecund.values import Array
 
 MAX_STEPS = 400
+PATIENCE = 100  # steps at its present pace within which a climb must be able to reach a goal
 
 
 @dataclass(frozen=True)
@@ -55,12 +56,18 @@ class Top:
 
 
 def climb(
-    family: Family, counts: Array, starts: Array, fixed: Array | bool = False, gain: float = 1e-9
+    family: Family,
+    counts: Array,
+    starts: Array,
+    fixed: Array | bool = False,
+    gain: float = 1e-9,
+    goal: Array | None = None,
 ) -> Top:
     """Damped scoring within the bounds, from `starts` (problem, start, parameter).
 
     `counts` is one table or one per problem. Parameters marked in `fixed` (problem, 1, parameter)
-    keep their start. Returns the best end for each problem.
+    keep their start. Returns the best end for each problem. With a `goal` for each problem, it
+    only settles whether that log-likelihood can be reached.
     """
     problems, tries, size = starts.shape
     points = starts.reshape(-1, size).astype(float)
@@ -72,24 +79,30 @@ def climb(
     tolerance = max(gain, 1e-14 * tables[0].sum())
     active = np.arange(len(points))
     for _ in range(MAX_STEPS):
-        here, weighted = points[active], scores[active] * tables[active, None]
+        here, slopes, women = points[active], scores[active], tables[active]
+        weighted = slopes * women[:, None]
         slope = weighted.sum(axis=2)
         free = ~(held[active] | ((here <= low) & (slope < 0)) | ((here >= high) & (slope > 0)))
-        curvature = weighted @ scores[active].mT * free[:, None] * free[..., None]
+        curvature = weighted @ slopes.mT * free[:, None] * free[..., None]
         ridge = np.diagonal(curvature, axis1=1, axis2=2) * damping[active, None] + 1e-9
         step = np.linalg.solve(
             curvature + ridge[..., None] * np.eye(size), (slope * free)[..., None]
         )
         trial = np.clip(here + step[..., 0], low, high)
         logs, trial_scores = family.scores(trial)
-        rise = (tables[active] * logs).sum(axis=1) - heights[active]
+        rise = (women * logs).sum(axis=1) - heights[active]
         # Damp more when the rise falls well short of what the slope promised.
         promised = (slope * (trial - here)).sum(axis=1)
         damping[active] = np.maximum(damping[active] * np.where(rise > promised / 8, 0.3, 4), 1e-10)
         better = active[rise > 0]
         points[better], scores[better] = trial[rise > 0], trial_scores[rise > 0]
         heights[better] += rise[rise > 0]
-        active = active[np.abs(rise) > tolerance]
+        going = np.abs(rise) > tolerance
+        if goal is not None:
+            reached = heights.reshape(problems, tries).max(axis=1) >= goal
+            hopeless = np.abs(rise) * PATIENCE < goal[active // tries] - heights[active]
+            going &= ~(reached[active // tries] | hopeless)
+        active = active[going]
         if not len(active):
             break
     best = heights.reshape(problems, tries).argmax(axis=1) + tries * np.arange(problems)

@@ -9,10 +9,12 @@ from fecund.inference.tally import Tally
 from fecund.values import Array
 
 
-def profile(family: Family, counts: Array, which: Array, at: Array, starts: Array) -> Top:
+def profile(
+    family: Family, counts: Array, which: Array, at: Array, starts: Array, goal: Array | None = None
+) -> Top:
     """The top over the other parameters, with parameter `which[i]` held at `at[i]`."""
     fixed = (np.arange(len(family.names)) == which[:, None])[:, None, :]
-    return climb(family, counts, np.where(fixed, at[:, None, None], starts), fixed, gain=1e-5)
+    return climb(family, counts, np.where(fixed, at[:, None, None], starts), fixed, 1e-5, goal)
 
 
 def _limits(family: Family, counts: Array, tops: Array, height: float, drops: Array) -> Array:
@@ -21,8 +23,9 @@ def _limits(family: Family, counts: Array, tops: Array, height: float, drops: Ar
     which = np.repeat(np.arange(len(grids)), [len(grid) for grid in grids])
     at = np.concatenate(grids)
     spread = family.starts[:: max(len(family.starts) // 4, 1)]
-    scan = profile(family, counts, which, at, np.vstack([tops, spread]))
-    within = scan.log_likelihood >= height - drops[which]
+    goal = height - drops[which]
+    scan = profile(family, counts, which, at, np.vstack([tops, spread]), goal)
+    within = scan.log_likelihood >= goal
     inner = np.array([np.flatnonzero(within & (which == i))[[0, -1]] for i in range(len(grids))])
     ends = at[inner]
     crossing = ends != family.bounds.T

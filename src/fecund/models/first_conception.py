@@ -45,9 +45,10 @@ def states(months: ArrayLike, theta: ArrayLike, p: ArrayLike, r: ArrayLike) -> S
     # (s^t - q^t) / (s - q), written so that nothing cancels as s nears q.
     larger = np.maximum(1 - np.minimum(p, r), 1e-100)
     gap = np.clip(np.abs(p - r) / larger, 1e-100, 1 - 1e-16)
-    quotient = larger ** (t - 1) * -np.expm1(t * np.log1p(-gap)) / gap
-    adolescent = theta * (1 - p) ** t
-    ovulating = (1 - theta) * (1 - r) ** t + theta * p * quotient
+    q_to_t, s_to_t = (np.exp(t * np.log(np.maximum(1 - x, 1e-100))) for x in (p, r))
+    quotient = np.maximum(q_to_t, s_to_t) * np.expm1(t * np.log1p(-gap)) / -(gap * larger)
+    adolescent = theta * q_to_t
+    ovulating = (1 - theta) * s_to_t + theta * p * quotient
     return States(adolescent, ovulating, 1 - adolescent - ovulating)
 
 

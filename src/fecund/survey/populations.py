@@ -98,11 +98,13 @@ def infecundity(women: Women, settings: Settings) -> Population:
         f"no interval at these parities in the last {limit} months": ~counted.any(axis=1),
     }
     counted &= ~np.any(list(reasons.values()), axis=0)[:, None]
-    parts = {}
+    who, slot = np.nonzero(counted)
+    classes = interval_method.classes(slot > 0, months[who, slot], limit)
+    orders, parts = parity[who, slot], {}
     for order in range(lowest, highest + 1):
-        entries = counted & (parity == order)
-        classes = interval_method.classes(np.nonzero(entries)[1] > 0, months[entries], limit)
-        parts[f"parity={order}"] = women.take(entries.any(axis=1)).tally(classes, 2 * (limit + 1))
+        mothers = np.bincount(who[orders == order], minlength=len(women)) > 0
+        tally = women.take(mothers).tally(classes[orders == order], 2 * (limit + 1))
+        parts[f"parity={order}"] = tally
     return Population(parts, women.without(reasons)[1])
 
 

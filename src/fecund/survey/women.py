@@ -40,8 +40,11 @@ class Women:
     def __len__(self) -> int:
         return len(self.age)
 
-    def take(self, rows: Array) -> Self:
-        """The women marked in `rows`, still within the whole survey's design."""
+    def take(self, marked: Array) -> Self:
+        """The women `marked`, still within the whole survey's design."""
+        if marked.all():
+            return self
+        rows = np.flatnonzero(marked)
         columns = {f.name: getattr(self, f.name) for f in fields(self) if f.name != "strata"}
         arrays = {name: x[rows] for name, x in columns.items() if isinstance(x, np.ndarray)}
         faults = {
@@ -59,11 +62,14 @@ class Women:
                 kept &= ~marks
         return self.take(kept), left_out
 
+    def _relative_weights(self) -> Array:
+        return self.weight / (self.weight.mean() if len(self) else 1)
+
     def tally_entries(
         self, rows: Array, classes: Array, size: int, amounts: Array | float = 1
     ) -> Tally:
         """Weighted totals in `size` classes: woman `rows[i]` adds `amounts[i]` to `classes[i]`."""
-        weights = self.weight[rows] * amounts / (self.weight.mean() if len(self) else 1)
+        weights = self._relative_weights()[rows] * amounts
         entries = weights, (self.cluster[rows], classes.astype(int))
         totals = sparse.csr_array(entries, shape=(len(self.strata), size))
         return Tally.of_clusters(totals, self.strata, len(self))
@@ -73,8 +79,12 @@ class Women:
         return self.tally_entries(np.arange(len(self)), classes, size)
 
     def totals(self, columns: Iterable[Array]) -> Tally:
-        """The weighted total of each column, given a value per woman."""
-        entries = [(np.flatnonzero(column), column[column != 0]) for column in columns]
-        rows, amounts = (np.concatenate(part) for part in zip(*entries, strict=True))
-        classes = np.repeat(np.arange(len(entries)), [len(entry[0]) for entry in entries])
-        return self.tally_entries(rows, classes, len(entries), amounts)
+        """The weighted total of each column, given a value per woman. One is held at a time."""
+        weights, clusters, sums = self._relative_weights(), [], []
+        for column in columns:
+            by_cluster = np.bincount(self.cluster, weights * column)
+            clusters.append(np.flatnonzero(by_cluster))
+            sums.append(by_cluster[clusters[-1]])
+        parts = np.concatenate(sums), np.concatenate(clusters), np.cumsum([0, *map(len, sums)])
+        totals = sparse.csc_array(parts, shape=(len(self.strata), len(sums)))
+        return Tally.of_clusters(totals.tocsr(), self.strata, len(self))

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
+from functools import lru_cache
 from typing import Any, NoReturn, Self
 
 import numpy as np
@@ -15,6 +16,7 @@ BLANKS = frozenset({"", ".", "-", "–", "—", "na", "n/a", "#n/a", "nan", "nat
 _TOTAL = re.compile(r"((grand|sub)[ -]?)?totals?( \(.*\))?:?|sum:?", re.IGNORECASE)
 
 
+@lru_cache(maxsize=1 << 15)
 def key(name: object) -> str:
     """A column's name without case, spacing or punctuation: ``B3$01`` equals ``b3_01``."""
     return re.sub(r"[\W_]+", "", str(name).casefold()).replace("rrheic", "rrhoeic")
