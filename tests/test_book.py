@@ -129,6 +129,7 @@ def test_the_pdf_has_every_chapter_with_its_figures_tables_and_maths(built):
     text = " ".join(" ".join(page.extract_text() for page in pages).split())
     assert all(x in text for x in ("Findings", "Haryana 1981", "Glossary", "How to cite"))
     assert "\\frac" not in text
+    assert b"file://" not in (built / "fecund.pdf").read_bytes()
     figures = sum(
         (built / "html" / f"{name}.html").read_text("utf-8").count("<figure") for name in PAGES
     )

@@ -53,12 +53,12 @@ def coverage_table(paper: str, parameters: Sequence[str] = ()) -> Markup:
         {
             "case": case.mask(case.duplicated(), ""),
             "method": rows.method,
-            "parameter": rows.parameter.map(estimates.heading),
+            "parameter": [estimates.heading(x).partition(", per")[0] for x in rows.parameter],
+            "coverage": [markup.percent(x, 1) for x in rows.covered / rows.intervals],
             "truth": rows.truth,
             "median estimate": rows["median"],
             "standard deviation": rows.sd,
             "samples with an interval": rows.intervals,
-            "coverage": [markup.percent(x, 1) for x in rows.covered / rows.intervals],
         }
     )
     idle = {

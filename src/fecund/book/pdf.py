@@ -1,6 +1,7 @@
 """Print the one-page build of the book with Chromium."""
 
 import os
+import re
 import shutil
 import subprocess
 import tempfile
@@ -29,6 +30,7 @@ def print_book(site: Path, target: Path) -> None:
     """Print `site`, a ``singlehtml`` build, with every folded table open."""
     # Sphinx writes this page under book/, but points its images at the root.
     page = (site / "book" / "index.html").read_text("utf-8").replace('="../', '="')
+    page = re.sub(r'(<a [^>]*)href="(?!#|https?:)[^"]*"', r"\1", page)  # a PDF has no downloads
     whole = site / "whole.html"
     whole.write_text(page.replace('<details class="more">', '<details class="more" open>'), "utf-8")
     as_root = ["--no-sandbox"] if hasattr(os, "geteuid") and os.geteuid() == 0 else []

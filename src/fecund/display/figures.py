@@ -16,7 +16,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from numpy.typing import ArrayLike
 
-WIDTH_INCHES = 6.2
+WIDTH_INCHES = 5.8
 GREY = "#8a8a8a"
 SERIES: list[dict[str, Any]] = [
     {"color": "#0b5394", "marker": "o", "linestyle": "-"},

@@ -52,8 +52,9 @@ def _rates(rows: pd.DataFrame) -> list[Item]:
 def _first_conception(rows: pd.DataFrame) -> list[Item]:
     items: list[Item] = []
     moments = rows[rows.method == "paper"]
-    if moments.estimate.isna().all() and moments.note.nunique() == 1:  # one reason serves for all
-        items.append(markup.paragraph(f"The paper's method gives {moments.note.iloc[0]}."))
+    reasons = {note.partition("; ")[0] for note in moments.note}
+    if moments.estimate.isna().all() and len(reasons) == 1:
+        items.append(markup.paragraph(f"The paper's method gives {reasons.pop()}."))
         rows = rows.drop(moments.index)
     is_nair = rows.method.isin(("paper", "likelihood"))
     caption = f"The share θ who marry adolescent; the chances p to mature, r to conceive. {_BELOW}"
