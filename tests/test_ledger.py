@@ -1,6 +1,7 @@
 import pytest
 
 from fecund import replication
+from fecund.paths import ROOT
 from fecund.replication import verdicts
 
 
@@ -59,3 +60,11 @@ def test_rounding_of_the_inputs_is_carried_forward():
     assert verdicts.exact("", "", ".048", difference).verdict == "reproduced"
     assert verdicts.exact("", "", ".047", difference).verdict == "differs"
     assert verdicts.exact("", "", ".047", difference, {"a guess": False}).note == verdicts.NO_CAUSE
+
+
+def test_the_readme_repeats_the_ledgers_totals(ledger):
+    counts = ledger.verdict.value_counts()
+    assert (
+        f"Of {len(ledger)} printed results, {counts.reproduced} reproduce, {counts.consistent} are "
+        f"consistent with reconstructed inputs, {counts.differs} differ"
+    ) in (ROOT / "README.md").read_text("utf-8")

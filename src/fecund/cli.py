@@ -32,6 +32,7 @@ def _say(text: str, stream: Any = None) -> None:
 def _survey(given: argparse.Namespace) -> None:
     names = writing.FILES[:1] if given.no_report else writing.FILES
     output.check_targets(given.out, names, (given.file, given.births))
+    _say(f"Reading {given.file}")
     result = survey.analyse(
         given.file,
         by=given.by,
@@ -42,7 +43,7 @@ def _survey(given: argparse.Namespace) -> None:
         hints=Hints(**{name: getattr(given, name) for name in _HINTS}),
         **{setting.name: getattr(given, setting.name) for setting in fields(survey.Settings)},
     )
-    _say(f"Read {len(result.survey.women):,} women from {result.survey.source}")
+    _say(f"Read {len(result.survey.women):,} women")
     for remark in result.remarks:
         _say(remark, sys.stderr)
     for step, reason, women in result.left_out.to_numpy():

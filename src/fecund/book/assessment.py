@@ -10,8 +10,6 @@ from matplotlib.figure import Figure
 from fecund.display import estimates, figures, markup
 from fecund.studies import stored
 
-OWN = "own assumptions"
-
 
 def bias(paper: str, scenario: str, parameter: str, method: str = "paper") -> float:
     """The estimate over the truth, less 1."""
@@ -21,9 +19,9 @@ def bias(paper: str, scenario: str, parameter: str, method: str = "paper") -> fl
     return float(row.estimate / row.truth - 1)
 
 
-def coverage(paper: str, scenario: str = OWN, **equal_to: str) -> pd.Series:
+def coverage(paper: str, scenario: str) -> pd.Series:
     """The share of intervals that held the truth, by parameter."""
-    rows = stored("coverage", paper=paper, scenario=scenario, **equal_to).set_index("parameter")
+    rows = stored("coverage", paper=paper, scenario=scenario).set_index("parameter")
     return rows.covered / rows.intervals
 
 

@@ -90,6 +90,10 @@ def _drop_thebe(app: Any, name: str, template: str, context: dict[str, Any], tre
     ]
 
 
+def _skip_tuple_fields(app: Any, what: str, name: str, member: Any, *_: Any) -> bool | None:
+    return str(member.__doc__).startswith("Alias for field") or None
+
+
 def _add_files(app: Any, error: Exception | None) -> None:
     if error is None:
         style = Path(display.__file__).with_name("tables.css").read_bytes()
@@ -99,8 +103,10 @@ def _add_files(app: Any, error: Exception | None) -> None:
 
 def setup(app: Any) -> dict[str, bool]:
     """Sphinx's entry point."""
+    app.setup_extension("sphinx.ext.autodoc")
     app.connect("source-read", _read)
     app.connect("html-page-context", _drop_thebe, priority=900)
+    app.connect("autodoc-skip-member", _skip_tuple_fields)
     app.connect("build-finished", _add_files)
     app.add_css_file("tables.css")
     return {"parallel_read_safe": True}

@@ -35,6 +35,7 @@ _STYLE: Any = {
     "axes.titlesize": 10,
     "axes.formatter.useoffset": False,
     "legend.frameon": False,
+    "legend.columnspacing": 1.2,
     "lines.markersize": 5,
     "lines.linewidth": 1.4,
     "figure.facecolor": "white",

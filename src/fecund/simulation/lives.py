@@ -24,7 +24,7 @@ class Lives:
 
     `truth` is what no survey knows: each woman's `fecundability` per year at the survey (0 if she
     is sterile), whether she is `sterile` or married as an `adolescent`, the month of marriage of
-    her `first_conception`, whether she `goes_on` to another birth, and her `months_at_risk`.
+    her `first_conception`, and whether she `goes_on` to another birth.
     """
 
     records: pd.DataFrame
@@ -117,6 +117,5 @@ def simulate(people: Population, women: int, seed: int | np.random.Generator = 0
         "adolescent": adolescent,
         "first_conception": np.ceil(first_conception - married),
         "goes_on": goes_on,
-        "months_at_risk": np.maximum(end - married, 0),
     }
     return Lives(pd.DataFrame(records, copy=False), pd.DataFrame(truth, copy=False))

@@ -141,6 +141,7 @@ def analyse(
     births_where: Any = None,
     yes: Any = None,
     hints: Hints | None = None,
+    progress: bool = True,
     **settings: Any,
 ) -> Analysis:
     """Read a women's file (or a DataFrame) and run every method that it can feed.
@@ -148,7 +149,7 @@ def analyse(
     `columns` maps roles to the file's names, and `yes` gives the codes that mean yes for a role.
     `births` is a second file with a row per birth, filtered by `births_where`. These three take a
     dict, or text such as ``"born=v008, married=m012"``. Any other keyword is one of `Settings`;
-    None leaves it at its default.
+    None leaves it at its default. With `progress`, a long run shows a bar.
     """
     known = [setting.name for setting in fields(Settings)]
     if unknown := sorted(set(settings) - set(known)):
@@ -169,9 +170,8 @@ def analyse(
             f"{survey.source}: no woman is left: {reasons}. Do the dates have the right roles?"
         )
 
-    with tqdm(
-        desc="Estimating", total=len(survey.groups) * len(PAPERS), delay=5, leave=False
-    ) as progress:
+    steps = len(survey.groups) * len(PAPERS)
+    with tqdm(desc="Estimating", total=steps, delay=2, leave=False, disable=not progress) as bar:
         for number, label in enumerate(survey.groups):
             group = women.take(women.group == number)
             for paper in PAPERS:
@@ -179,7 +179,7 @@ def analyse(
                     _run_rates(result, label, group)
                 else:
                     _run_paper(result, paper, label, group)
-                progress.update()
+                bar.update()
     if not result.records:
         reasons = "; ".join(f"{paper}: {reason}" for paper, reason in result.skipped.items())
         raise InputError(f"{survey.source}: no method can run. {reasons}")

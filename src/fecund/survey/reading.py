@@ -10,17 +10,14 @@ import pandas as pd
 
 from fecund import limits
 from fecund.errors import InputError
-from fecund.survey import histories, roles
-from fecund.survey.women import Reasons, Women
+from fecund.survey import checks, design, histories, roles
+from fecund.survey.women import Women
 from fecund.tables import categories, dates, files, numbers
 from fecund.tables.grid import Request
 from fecund.tables.sheet import Hints, Sheet, key
 from fecund.values import Array
 
-YOUNGEST_MOTHER_YEARS = 8
-SHORTEST_INTERVAL_MONTHS = 7
 _DHS_IN_UNION = re.compile(r"1|current.*|married|living.*|yes|true")
-_DHS_EVER_MARRIED = re.compile(r"1|ever.*")
 
 
 @dataclass(frozen=True)
@@ -47,106 +44,6 @@ def _usable_columns(sheet: Sheet, found: roles.Roles) -> dict[str, roles.Columns
         if role in columns and (categories.numbered(sheet, columns[role][0]) < 0).all():
             sheet.notice(f"the column {columns.pop(role)[0]} ({role}) is empty, and was not used")
     return columns
-
-
-def _design(sheet: Sheet, named: Mapping[str, str]) -> tuple[Array, Array, Array, Reasons]:
-    """Each woman's weight and cluster, and each cluster's stratum."""
-    weight, stratum, cluster = np.ones(len(sheet)), np.zeros(len(sheet), int), np.arange(len(sheet))
-    if "weight" in named:
-        weight = numbers.column(sheet, named["weight"])
-        sheet.refuse(weight < 0, named["weight"], "is negative")
-    if "stratum" in named:
-        stratum = categories.numbered(sheet, named["stratum"])
-    if "cluster" in named:
-        cluster = categories.numbered(sheet, named["cluster"])
-    unplaced = (stratum < 0) | (cluster < 0)
-    # A cluster is a number within a stratum, since many surveys restart the numbers in each.
-    units, place = np.unique((stratum * len(sheet) + cluster)[~unplaced], return_inverse=True)
-    cluster = np.zeros(len(sheet), dtype=int)
-    cluster[~unplaced] = place
-    strata = np.unique(units // len(sheet), return_inverse=True)[1]
-    if lonely := int((np.bincount(strata) == 1).sum()):
-        sheet.notice(
-            f"strata with one cluster: {lonely}. Each is compared with the mean of all clusters"
-        )
-    if absent := [role for role in ("weight", "cluster", "stratum") if role not in named]:
-        sheet.notice(f"no column for {', '.join(absent)}, so the errors assume none")
-    faults = {"weight missing or zero": ~(weight > 0), "cluster or stratum missing": unplaced}
-    return weight, cluster, strata, faults
-
-
-def _all_women(sheet: Sheet, named: Mapping[str, str], found: roles.Roles) -> Array:
-    factor = np.ones(len(sheet))
-    if name := named.get("all_women_factor"):
-        factor = numbers.column(sheet, name)
-        factor = factor / 100 if np.nanmin(factor) >= 100 else factor
-        sheet.refuse(~(factor >= 1), name, "is not an all-women factor of 1 (or 100) or more")
-    if (factor > 1).any():
-        sheet.notice(f"ever-married sample: birth rates are for all women, by the factor {name}")
-        if "by" in named and not (found.has_subgroup_factor and key(name) != "awfactt"):
-            sheet.notice(
-                f"warning: {named['by']} has no all-women factor, so its rates may be biased"
-            )
-    elif (
-        "sample_type" in named
-        and (categories.flags(sheet, named["sample_type"], _DHS_EVER_MARRIED) == 1).any()
-    ):
-        sheet.notice("warning: no all-women factors, so birth rates are per ever-married woman")
-    return factor
-
-
-def _date_faults(what: str, ago: Array, age: Array, youngest: int) -> Reasons:
-    """Reasons by woman, from one or more columns of months before the interview."""
-    ago = ago.reshape(len(age), -1)
-    return {
-        f"{what}: date not known": np.any(np.isinf(ago), axis=1),
-        f"{what}: dated after the interview": np.any(ago < 0, axis=1),
-        f"{what}: dated before age {youngest}": np.any(age[:, None] - ago < 12 * youngest, axis=1),
-    }
-
-
-def _births(
-    sheet: Sheet,
-    age: Array,
-    births: Array | None,
-    last: Array | None,
-    parity: Array | None,
-    wide: bool,
-) -> tuple[dict[str, Any], dict[str, Reasons]]:
-    """The fields `births`, `last_birth` and `parity`, and their faults."""
-    faults: dict[str, Reasons] = {"births": {}, "intervals": {}, "parity": {}}
-    if births is not None:
-        births = np.sort(births, axis=1)
-        faults["births"] = _date_faults("a birth", births, age, YOUNGEST_MOTHER_YEARS)
-        last, dated = births[:, 0].astype(float), (~np.isnan(births)).sum(axis=1)
-        stated = dated if parity is None else np.where(parity <= limits.BIRTHS, parity, dated)
-        if wide and (stated > births.shape[1]).sum() > 0.02 * (stated > 0).sum():
-            sheet.notice("parity exceeds the birth columns, so only each last birth was used")
-            births = None
-        else:
-            if wide:
-                faults["births"] = {
-                    **faults["births"],
-                    "fewer births dated than her parity": stated > dated,
-                }
-            elif (stated != dated).any():
-                sheet.notice(
-                    f"{(stated != dated).sum():,} women's parity differs from their listed "
-                    "births, which were used"
-                )
-            births = np.where(np.isinf(births), np.nan, births)[:, : max(dated.max(), 1)]
-            gaps = np.diff(histories.deliveries(births), axis=1)
-            reason = f"two deliveries under {SHORTEST_INTERVAL_MONTHS} months apart"
-            faults["intervals"] = {reason: np.any(gaps < SHORTEST_INTERVAL_MONTHS, axis=1)}
-            parity = dated.astype(float)
-    if births is None and last is not None:
-        faults["births"] = dict(_date_faults("last birth", last, age, YOUNGEST_MOTHER_YEARS))
-        if parity is not None:
-            possible = (parity >= 0) & (parity <= limits.BIRTHS)
-            mismatch = possible & ((parity > 0) == np.isnan(last))
-            faults["births"] = {**faults["births"], "parity and last birth disagree": mismatch}
-            faults["parity"] = {"parity not known": ~possible}
-    return {"births": births, "last_birth": last, "parity": parity}, faults
 
 
 def _flags(sheet: Sheet, named: Mapping[str, str], yes: Mapping[str, str]) -> dict[str, Any]:
@@ -240,11 +137,11 @@ def read(
     if history is not None:
         history = interview[:, None].astype(np.float32) - history
     parity = numbers.column(sheet, named["parity"], whole=True) if "parity" in named else None
-    fertility, faults = _births(
+    fertility, faults = checks.checked_births(
         sheet, age, history, ago.get("last_birth"), parity, bool(found.births)
     )
 
-    weight, cluster, strata, design_faults = _design(sheet, named)
+    weight, cluster, strata, design_faults = design.sampling(sheet, named)
     group, labels = _groups(sheet, named.get("by"))
     faults["record"] = {
         "date of interview or of her own birth not known": np.isnan(age),
@@ -252,12 +149,12 @@ def read(
         f"no value for {by}": group < 0,
     }
     faults["marriage"] = (
-        _date_faults("first union", ago["married"], age, 0) if "married" in ago else {}
+        checks.date_faults("first union", ago["married"], age, 0) if "married" in ago else {}
     )
     women = Women(
         age=age,
         weight=weight,
-        all_women=_all_women(sheet, named, found),
+        all_women=design.all_women(sheet, named, found),
         cluster=cluster,
         group=group,
         married=ago.get("married"),
