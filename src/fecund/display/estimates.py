@@ -106,6 +106,7 @@ def by_group(estimates: pd.DataFrame, parameters: Sequence[str], what: str) -> P
             axes.hlines(y, part.lower, upper, color=style["color"])
             axes.plot(part.estimate, y, label=METHODS.get(method, method), **style)
         axes.set(xlabel=heading(parameter), ylim=(len(drawn) - 0.5, -0.5))
+        axes.locator_params(axis="x", nbins=4)
         axes.set_yticks(range(len(drawn)), [figures.shortened(worded(name)) for name in drawn])
     figures.legend(figure, 4)
     cut = f" The first {len(drawn)} of {len(groups)} groups are drawn." * (drawn != groups)
