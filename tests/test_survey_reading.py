@@ -172,3 +172,10 @@ def test_a_damaged_file_is_named(tmp_path):
     (tmp_path / "women.dta").write_bytes(b"not Stata")
     with pytest.raises(InputError, match=r"women\.dta: cannot be read"):
         read(tmp_path / "women.dta")
+
+
+def test_a_subgroup_takes_its_own_all_women_factor(women):
+    table = as_dhs(women).assign(v025=women.id % 2, v106=women.id % 3, awfactt=150, awfactu=120)
+    by_residence, by_education = read(table, by="v025"), read(table, by="v106")
+    assert set(by_residence.women.all_women) == {1.2} and set(by_education.women.all_women) == {1.5}
+    assert "warning" not in str(by_residence.notices) and "warning" in str(by_education.notices)
