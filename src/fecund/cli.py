@@ -70,6 +70,7 @@ def _copy(given: argparse.Namespace) -> None:
 def _remake(given: argparse.Namespace) -> None:
     from fecund.studies import remake
 
+    output.check_targets(given.out, (), ())
     tables = remake.surveys(Path(given.folder)) if given.what == "surveys" else remake.simulations()
     content = {f"{name}.csv": output.csv_bytes(table) for name, table in tables.items()}
     for path in output.write(given.out, content):

@@ -10,6 +10,7 @@ from traitlets.config import Config
 from fecund.errors import InputError
 from fecund.tables import output
 
+# With these, the kernel does not warn of its plain connection or log its own shutdown.
 _CONFIG = Config({"KernelManager": {"transport_encryption": "auto"}})
 
 
@@ -17,7 +18,12 @@ def execute(path: Path) -> None:
     """Run a notebook and store its outputs, without the times and paths that papermill records."""
     try:
         notebook = papermill.execute_notebook(
-            str(path), None, cwd=path.parent, progress_bar=False, config=_CONFIG
+            str(path),
+            None,
+            cwd=path.parent,
+            progress_bar=False,
+            config=_CONFIG,
+            extra_arguments=["--log-level=CRITICAL"],
         )
     except papermill.PapermillExecutionError as error:
         raise InputError(

@@ -14,6 +14,7 @@ from fecund.values import Array
 
 _SHARE = np.array([0, 0.005, 0.03, 0.1, 0.25, 0.45, 0.65, 0.85, 0.97, 1])
 _CHANCE = np.array([1e-6, 0.002, 0.006, 0.015, 0.03, 0.06, 0.12, 0.25, 0.5, 1])
+_CELLS_AT_ONCE = 20_000  # bounds the bootstrap's memory
 
 
 @dataclass(frozen=True)
@@ -112,9 +113,12 @@ def boundary_test(waits: Waits, counts: Array, draws: int, seed: int = 0) -> tup
     chances = leaving * np.append(1, np.cumprod(1 - leaving)[:-1])
     drawn = np.random.default_rng(seed).multinomial(round(counts.sum()), chances, draws)
     tables = np.vstack([counts, drawn])
-    plain, adolescent = (
-        climb(law, tables, np.tile(law.starts[::2], (len(tables), 1, 1)), gain=1e-5).log_likelihood
-        for law in (null, full)
-    )
-    statistics = np.maximum(2 * (adolescent - plain), 0).round(3)
+    batches = np.array_split(tables, min(tables.size // _CELLS_AT_ONCE + 1, len(tables)))
+
+    def heights(law: Family) -> Array:
+        starts = (np.tile(law.starts[::2], (len(batch), 1, 1)) for batch in batches)
+        tops = (climb(law, *pair, gain=1e-5) for pair in zip(batches, starts, strict=True))
+        return np.concatenate([top.log_likelihood for top in tops])
+
+    statistics = np.maximum(2 * (heights(full) - heights(null)), 0).round(3)
     return float(statistics[0]), float((statistics >= statistics[0]).mean())
