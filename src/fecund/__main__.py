@@ -1,19 +1,20 @@
 """Where the ``fecund`` command starts."""
 
 import gc
+import os
 
 
 def run() -> int:
-    """Run the command line without collecting garbage among the libraries' lasting objects.
-
-    Doing so while they load, and again on exit, takes a tenth of a survey run.
-    """
-    gc.disable()
+    """Run the command line, with two settings that must precede the libraries' loading."""
+    # Our matrices are small, and idle linear-algebra threads only compete for the cores.
+    os.environ.setdefault("OMP_NUM_THREADS", "1")
+    # Collecting garbage among the libraries' lasting objects takes a tenth of a survey run.
+    gc.set_threshold(200_000)
     from fecund.cli import main
 
+    status = main()
     gc.freeze()
-    gc.enable()
-    return main()
+    return status
 
 
 if __name__ == "__main__":

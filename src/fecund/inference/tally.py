@@ -13,6 +13,14 @@ from fecund import values
 from fecund.values import Array
 
 
+def _weighted_squares(rows: sparse.csr_array, weights: Array) -> Array:
+    """The weighted sum of each row's outer product with itself."""
+    if rows.shape[0] * rows.shape[1] < 2e6:  # where it fits, a dense product is much faster
+        dense = rows.toarray()
+        return dense.T @ (weights[:, None] * dense)
+    return (rows.T @ sparse.diags_array(weights) @ rows).toarray()
+
+
 @dataclass(frozen=True)
 class Tally:
     """Counts by class, from `n` women (None when only weighted counts are known).
@@ -43,12 +51,11 @@ class Tally:
         sizes = np.bincount(strata)
         correction = np.where(sizes > 1, 1 / np.maximum(sizes - 1, 1), 0)
         members = sparse.csr_array((np.ones(len(strata)), (strata, np.arange(len(strata)))))
-        by_stratum = members @ totals
-        squares = totals.T @ sparse.diags_array(1 + correction[strata]) @ totals
-        centring = by_stratum.T @ sparse.diags_array(correction) @ by_stratum
+        squares = _weighted_squares(totals, 1 + correction[strata])
+        centring = _weighted_squares(members @ totals, correction)
         occupied = np.bincount(strata[np.diff(totals.indptr) > 0])
         df = int(occupied.sum() - max((occupied > 1).sum(), 1))
-        return cls(totals.sum(axis=0), n, (squares - centring).toarray(), df)
+        return cls(totals.sum(axis=0), n, squares - centring, df)
 
     @property
     def critical(self) -> float:

@@ -1,6 +1,5 @@
 """Remake the stored tables. Each function returns them by their path under ``data``."""
 
-import os
 from collections.abc import Callable, Sequence
 from concurrent.futures import ProcessPoolExecutor
 from multiprocessing import get_context
@@ -17,8 +16,7 @@ Tables = dict[str, pd.DataFrame]
 
 
 def _each(study: Callable[[Scenario], pd.DataFrame], cases: Sequence[Scenario]) -> pd.DataFrame:
-    # Two workers, as the largest samples take some gigabytes each, and one thread in each.
-    os.environ.setdefault("OMP_NUM_THREADS", "1")
+    # Two workers, as the largest samples take some gigabytes each.
     with ProcessPoolExecutor(2, get_context("spawn")) as pool:
         return pd.concat(tqdm(pool.map(study, cases), desc=study.__name__, total=len(cases)))
 

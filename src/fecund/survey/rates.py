@@ -34,7 +34,9 @@ def _at_ages(women: Women, age: int, first: int, last: int) -> tuple[Array, Arra
 def _exposure(women: Women, first: Array, last: Array, until: Any = np.inf) -> Array:
     """Woman-years in those months; those of the never-married whom she stands for are all seen."""
     seen = np.maximum(np.fmin(last, until) - first + 1, 0)
-    return (seen + (women.all_women - 1) * np.maximum(last - first + 1, 0)) / 12
+    if women.all_women.max() > 1:
+        seen = seen + (women.all_women - 1) * np.maximum(last - first + 1, 0)
+    return seen / 12
 
 
 def _ratio(top: Array, bottom: Array) -> Array:

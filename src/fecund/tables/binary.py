@@ -25,11 +25,11 @@ def _described(reader: Any, path: Path, source: str, request: grid.Request, hint
     """A Stata or SPSS file's metadata, the chosen columns, and the encoding that read them."""
     encoding = hints.encoding
     try:
-        meta = reader(str(path), metadataonly=True, encoding=encoding)[1]
+        meta = reader(str(path), metadataonly=True, output_format="dict", encoding=encoding)[1]
     except Exception:
         # Old files often hold Windows labels without saying so. Any other fault recurs here.
         encoding = "latin1"
-        meta = reader(str(path), metadataonly=True, encoding=encoding)[1]
+        meta = reader(str(path), metadataonly=True, output_format="dict", encoding=encoding)[1]
     request.check_size(source, meta.number_rows or 0)
     return meta, request.columns(source, meta.column_names), encoding
 
