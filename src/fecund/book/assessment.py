@@ -51,7 +51,7 @@ def coverage_table(paper: str, parameters: Sequence[str] = ()) -> Markup:
         {
             "case": case.mask(case.duplicated(), ""),
             "method": rows.method,
-            "parameter": [estimates.heading(x).partition(", per")[0] for x in rows.parameter],
+            "parameter": rows.parameter.map(estimates.symbol),
             "coverage": [markup.percent(x, 1) for x in rows.covered / rows.intervals],
             "truth": rows.truth,
             "median estimate": rows["median"],
@@ -78,7 +78,7 @@ def bias_figure(paper: str, parameters: Sequence[str], method: str = "paper") ->
         y = part.scenario.map(cases.index) + 0.22 * (number - (len(parameters) - 1) / 2)
         style, error = figures.series(number, linestyle=""), 100 * (part.estimate / part.truth - 1)
         axes.hlines(y, 0, error, color=style["color"], linewidth=0.8)
-        axes.plot(error, y, label=estimates.heading(parameter).partition(", per")[0], **style)
+        axes.plot(error, y, label=estimates.symbol(parameter), **style)
     axes.axvline(0, color=figures.GREY, linewidth=0.8)
     axes.set_yticks(range(len(cases)), cases)
     axes.set(xlabel="Error, per cent of the true value", ylim=(len(cases) - 0.5, -0.5))

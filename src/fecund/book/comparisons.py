@@ -8,6 +8,7 @@ from markupsafe import Markup
 
 from fecund import replication
 from fecund.display import markup, papers
+from fecund.replication.published import decimals
 
 _LEGEND = "Printed above, recomputed beneath; a printed value that differs is underlined."
 
@@ -24,7 +25,7 @@ def _printed(row: Any) -> str:
 
 def _recomputed(row: Any, further_digits: int = 0) -> str:
     """With as many decimals as were printed, and a leading zero only if that was."""
-    text = markup.number(row.recomputed, len(row.printed.partition(".")[2]) + further_digits)
+    text = markup.number(row.recomputed, decimals(row.printed) + further_digits)
     return (
         text.replace("0.", ".", 1)
         if re.match(r"-?\.", row.printed) and abs(row.recomputed) < 1

@@ -39,6 +39,11 @@ def heading(parameter: str) -> str:
     return _PREFIXES[prefix].format(*parts) if prefix in _PREFIXES else _NAMES.get(prefix, prefix)
 
 
+def symbol(parameter: str) -> str:
+    """As `heading`, without the unit."""
+    return heading(parameter).partition(", per")[0]
+
+
 def worded(group: str) -> str:
     """A group's name, with our own last part in words: ``age=25-29`` as "age 25–29"."""
     match = re.fullmatch(r"(.*; )?(age|parity|age_at_marriage)=([\d+-]+)", group)
@@ -53,7 +58,7 @@ def _notes(rows: pd.DataFrame) -> str:
     remarks: dict[str, list[str]] = {}
     for row in rows.itertuples():
         for remark in filter(None, row.note.split("; ")):
-            remarks.setdefault(remark, []).append(heading(row.parameter).partition(", per")[0])
+            remarks.setdefault(remark, []).append(symbol(row.parameter))
     return "; ".join(
         remark
         if len(names) == len(rows) or remark.startswith("fit")

@@ -15,6 +15,11 @@ def text(paper: str) -> dict[str, str]:
     return dict(table(f"{paper}_text").to_numpy())
 
 
+def decimals(printed: str) -> int:
+    """How many digits were printed after the point."""
+    return len(printed.partition(".")[2])
+
+
 def half_unit(printed: str) -> float:
     """Half a unit of the last printed digit."""
-    return 0.5 * 10.0 ** -len(printed.partition(".")[2])
+    return 0.5 * 10.0 ** -decimals(printed)

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from fecund.replication.published import half_unit
+from fecund.replication.published import decimals, half_unit
 
 VERDICTS = ("reproduced", "consistent", "differs", "input")
 # With some 400 simulated numbers, three standard errors flag about one by chance.
@@ -57,8 +57,7 @@ def value(formula: Callable[..., Any], *inputs: str) -> Value:
 
 def one_digit_off(printed: str, number: float) -> bool:
     """Whether a single digit, other than the last, separates the two."""
-    decimals = len(printed.partition(".")[2])
-    ours, theirs = (f"{x:012.{decimals}f}" for x in (number, float(printed)))
+    ours, theirs = (f"{x:012.{decimals(printed)}f}" for x in (number, float(printed)))
     return sum(a != b for a, b in zip(ours, theirs, strict=True)) == 1 and ours[-1] == theirs[-1]
 
 

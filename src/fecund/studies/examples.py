@@ -7,49 +7,48 @@ from fecund.simulation import REALISTIC, simulate
 from fecund.studies.trials import YEARS, interviewed
 from fecund.survey import populations, rates
 from fecund.survey.settings import Settings
+from fecund.survey.women import Women
 from fecund.values import Array
 
 WOMEN, SEED = 6000, 1
 
 
-def survey() -> pd.DataFrame:
+def _survey(records: pd.DataFrame) -> pd.DataFrame:
     """A simulated survey with a row per woman, drawn in 200 clusters of four strata."""
-    records = simulate(REALISTIC, WOMEN, SEED).records
     cluster = np.arange(WOMEN) * 200 // WOMEN
     return records.astype("Int64").assign(cluster=cluster + 1, stratum=cluster % 4 + 1)
 
 
-def _parts(paper: str, **settings: object) -> dict[str, Array]:
-    women = interviewed(simulate(REALISTIC, WOMEN, SEED))
+def _parts(women: Women, paper: str, **settings: object) -> dict[str, Array]:
     parts = getattr(populations, paper)(women, Settings(**settings)).parts  # type: ignore[arg-type]
     return {
         name.partition("=")[2]: tally.counts.round().astype(int) for name, tally in parts.items()
     }
 
 
-def _open_status() -> pd.DataFrame:
-    rows = [(f"age {ages}", *counts) for ages, counts in _parts("open_status").items()]
+def _open_status(women: Women) -> pd.DataFrame:
+    rows = [(f"age {ages}", *counts) for ages, counts in _parts(women, "open_status").items()]
     return pd.DataFrame(rows, columns=["group", "amenorrhoeic", "pregnant", "exposed"])
 
 
-def _infecundity() -> pd.DataFrame:
+def _infecundity(women: Women) -> pd.DataFrame:
     rows = [
-        (parity, kind, months, women)
-        for parity, counts in _parts("infecundity", parities=(2, 4)).items()
+        (parity, kind, months, count)
+        for parity, counts in _parts(women, "infecundity", parities=(2, 4)).items()
         for kind, part in zip(("open", "closed"), np.split(counts, 2), strict=True)
-        for months, women in enumerate(part)
-        if women
+        for months, count in enumerate(part)
+        if count
     ]
     return pd.DataFrame(rows, columns=["parity", "interval", "months", "women"])
 
 
-def _birth_counts() -> pd.DataFrame:
-    (counts,) = _parts("birth_counts").values()
+def _birth_counts(women: Women) -> pd.DataFrame:
+    (counts,) = _parts(women, "birth_counts").values()
     return pd.DataFrame({"births": [*"01234", "5+"], "women": [*counts[:5], counts[5:].sum()]})
 
 
-def _first_conception() -> pd.DataFrame:
-    (counts,) = _parts("first_conception", marriage_ages=(10, 50)).values()
+def _first_conception(women: Women) -> pd.DataFrame:
+    (counts,) = _parts(women, "first_conception", marriage_ages=(10, 50)).values()
     waits = populations.monthly_waits(Settings.horizon)
     months = {"from_month": waits.first, "to_month": np.where(waits.closed, waits.last, np.nan)}
     return pd.DataFrame({**months, "women": counts}).astype("Int64").query("women > 0")
@@ -66,7 +65,7 @@ def tables() -> dict[str, pd.DataFrame]:
     married = np.bincount(group, populations.column(women, "in_union"))[:7]
     asfr = np.array([direct[name] for name in rates.ASFR_NAMES])
     return {
-        "open_status": _open_status(),
+        "open_status": _open_status(women),
         "open_status_schedule": pd.DataFrame(
             {
                 "age": [f"{age}-{age + 4}" for age in rates.AGE_GROUPS],
@@ -74,11 +73,11 @@ def tables() -> dict[str, pd.DataFrame]:
                 "women": married.astype(int),
             }
         ),
-        "infecundity": _infecundity(),
+        "infecundity": _infecundity(women),
         "last_birth_rates": pd.DataFrame(
             {"months_ago": by_month.index.astype("string").fillna("never"), "women": by_month.array}
         ),
-        "birth_counts": _birth_counts(),
-        "first_conception": _first_conception(),
-        "survey": survey(),
+        "birth_counts": _birth_counts(women),
+        "first_conception": _first_conception(women),
+        "survey": _survey(lives.records),
     }

@@ -62,7 +62,11 @@ def _counts(lives: Lives) -> list[Estimate]:
 
 
 def _waits(lives: Lives) -> list[Estimate]:
-    """The likelihood takes the survey's censored waits. The moments get complete ones."""
+    """The likelihood takes the survey's censored waits. The moments get complete ones.
+
+    Those count lost conceptions and omit women who never conceive, which no survey could do. So
+    the book shows only the likelihood's bias under the departures.
+    """
     tally = _counted("first_conception", lives, marriage_ages=(10, 50))
     found = first_conception.by_likelihood(populations.monthly_waits(Settings.horizon), tally)
     complete = np.bincount(lives.truth.first_conception.dropna().astype(int))[1:]
