@@ -1,7 +1,7 @@
-"""What was written against release 1.0.0 keeps working.
+"""What was written against a release keeps working.
 
-``released`` holds that release's public names, the code cells of its notebooks, and the estimates
-that they gave on the example tables.
+``released`` holds each release's public names and the code cells of its notebooks, and the
+estimates that those of 1.0.0 gave on the example tables.
 """
 
 import inspect
@@ -13,9 +13,11 @@ import papermill
 import pytest
 
 from fecund import PAPERS, replication
+from fecund.book.build import copy_notebooks
 from fecund.paths import DATA, ROOT
 
 RELEASED = Path(__file__).with_name("released")
+RELEASES = ["1.0.0", "1.1.0"]
 KEYS = ["paper", "group", "method", "parameter"]
 
 
@@ -39,8 +41,9 @@ def faults(line):
             yield f"{name} now requires {argument}"
 
 
-def test_every_public_name_keeps_its_arguments():
-    lines = (RELEASED / "names.txt").read_text().split()
+@pytest.mark.parametrize("release", RELEASES)
+def test_every_public_name_keeps_its_arguments(release):
+    lines = (RELEASED / release / "names.txt").read_text().split()
     assert len(lines) > 400
     assert [fault for line in lines for fault in faults(line)] == []
 
@@ -56,26 +59,28 @@ def test_each_papers_entries_are_its_rows_of_the_ledger():
     assert [x.item for x in entries] == replication.ledger("birth_counts").item.tolist()
 
 
-@pytest.mark.parametrize("name", [*PAPERS, "survey"])
-def test_todays_notebook_has_the_same_parameters(name):
+@pytest.mark.parametrize(
+    "old", sorted(RELEASED.glob("*/*.ipynb")), ids=lambda x: f"{x.parent.name}-{x.stem}"
+)
+def test_todays_notebook_has_the_same_parameters(old):
     then, now = (
         {key: x["default"] for key, x in papermill.inspect_notebook(str(path)).items()}
-        for path in (RELEASED / f"{name}.ipynb", ROOT / "notebooks" / f"{name}.ipynb")
+        for path in (old, ROOT / "notebooks" / old.name)
     )
-    assert then and then.items() <= now.items()
+    assert then or old.stem not in (*PAPERS, "survey")
+    assert then.items() <= now.items()
 
 
-def execute(name, folder, **parameters):
-    path = str(RELEASED / f"{name}.ipynb")
+def execute(name, folder, release="1.0.0", **parameters):
+    path = str(RELEASED / release / f"{name}.ipynb")
     papermill.execute_notebook(path, None, parameters, cwd=folder, progress_bar=False)
 
 
 @pytest.mark.parametrize("name", [*PAPERS, "survey"])
 def test_an_old_notebook_gives_the_same_estimates(name, tmp_path):
     execute(name, tmp_path, data=str(DATA / "examples" / f"{name}.csv"))
-    then = (
-        pd.read_csv(RELEASED / "estimates.csv").query("notebook == @name").drop(columns="notebook")
-    )
+    then = pd.read_csv(RELEASED / "1.0.0" / "estimates.csv")
+    then = then.query("notebook == @name").drop(columns="notebook")
     now = pd.read_csv(tmp_path / "estimates.csv")
     assert list(now)[: len(then.columns)] == list(then)
     if name != "survey":  # which has gained methods
@@ -98,3 +103,9 @@ def test_without_a_table_it_stops_only_at_a_corrected_verdict(name, tmp_path):
     with pytest.raises(papermill.PapermillExecutionError) as stop:
         execute(name, tmp_path)
     assert stop.value.ename == "AssertionError" and CORRECTED_VERDICTS[name] in stop.value.source
+
+
+@pytest.mark.parametrize("name", sorted(x.stem for x in RELEASED.glob("1.1.0/*.ipynb")))
+def test_a_notebook_of_1_1_runs_to_its_end(name, tmp_path):
+    copy_notebooks(tmp_path)
+    execute(name, tmp_path / "notebooks", "1.1.0")
