@@ -1,18 +1,22 @@
 """One estimate with its 95% interval, and the ways of making that interval."""
 
 import math
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Self
 
 import numpy as np
 
 from fecund.inference.tally import Tally
+from fecund.notes import Kind, Note
 from fecund.values import Array
 
 
 @dataclass(frozen=True)
 class Estimate:
-    """One row of estimates.csv. What does not exist is NaN, with the reason in `note`."""
+    """One row of estimates.csv. What does not exist is NaN, with the reason in `note`.
+
+    `note` is the joined text of `notes`. Given alone, it is taken as one note.
+    """
 
     method: str
     parameter: str
@@ -21,17 +25,28 @@ class Estimate:
     lower: float = math.nan
     upper: float = math.nan
     note: str = ""
+    notes: tuple[Note, ...] = field(default=(), repr=False, compare=False)
 
-    def noting(self, *notes: str) -> Self:
-        """A copy with further notes; empty ones are passed over."""
-        if not any(notes):
+    def __post_init__(self) -> None:
+        if self.note != "; ".join(self.notes):
+            object.__setattr__(self, "notes", (Note.of(self.note),) if self.note else ())
+
+    def noting(self, *notes: str, first: bool = False) -> Self:
+        """A copy with further notes, after its own unless `first`. Empty ones are passed over."""
+        if not (added := tuple(Note.of(note) for note in notes if note)):
             return self
-        return replace(self, note="; ".join(text for text in (self.note, *notes) if text))
+        both = added + self.notes if first else self.notes + added
+        return replace(self, note="; ".join(both), notes=both)
+
+    def has(self, *kinds: Kind) -> bool:
+        """Whether any of its notes is of one of these kinds."""
+        return any(note.kind in kinds for note in self.notes)
 
 
 def missing(method: str, parameters: tuple[str, ...] | list[str], reason: object) -> list[Estimate]:
     """Blank rows that say why."""
-    return [Estimate(method, name, note=f"no estimate: {reason}") for name in parameters]
+    note = Note(f"no estimate: {reason}", Kind.NO_ESTIMATE, reason=str(reason))
+    return [Estimate(method, name).noting(note) for name in parameters]
 
 
 def positive(method: str, name: str, value: float, variance: float, tally: Tally) -> Estimate:
