@@ -16,7 +16,7 @@ from fecund.simulation import REALISTIC, simulate
 from fecund.studies import census_scores, histories, stored
 from fecund.studies.census_constants import Calibration
 from fecund.studies.trials import interviewed
-from fecund.survey import census, rates
+from fecund.survey.methods import census, rates
 
 SHARES = np.array([0.1, 0.4, 0.3, 0.15, 0.05])
 FIRST_RATE, GOING_ON, TWINS = 0.1, 0.8, 0.02

@@ -7,7 +7,8 @@ import pytest
 from fecund import survey
 from fecund.errors import NoEstimate
 from fecund.simulation import REALISTIC, Population, simulate
-from fecund.survey import amenorrhoea, crosschecks
+from fecund.survey.checks import against_counts
+from fecund.survey.methods import amenorrhoea
 
 
 def women_of(records):
@@ -15,7 +16,7 @@ def women_of(records):
 
 
 def contradicted(estimates):
-    return estimates[estimates.note.str.contains(crosschecks.MARK)]
+    return estimates[estimates.note.str.contains(against_counts.MARK)]
 
 
 def mothers(size, mean, seed):

@@ -15,7 +15,8 @@ from fecund.models import life_course_rates as rates
 from fecund.simulation import REALISTIC, Population, simulate
 from fecund.studies import life_course_real, life_course_rivals, life_course_truth, stored
 from fecund.studies.histories import BY_NAME
-from fecund.survey import life_course, reading
+from fecund.survey import reading
+from fecund.survey.methods import life_course
 
 NAN = np.nan
 RECORDS = simulate(REALISTIC, 2500, 3).records.drop(columns="id")

@@ -8,7 +8,8 @@ import pytest
 
 from fecund import survey
 from fecund.paths import DATA
-from fecund.survey import life_course, report
+from fecund.survey import report
+from fecund.survey.methods import life_course
 
 
 def page(records, **options):

@@ -6,7 +6,7 @@ import pytest
 
 from fecund import survey
 from fecund.errors import InputError
-from fecund.survey import populations
+from fecund.survey.methods import populations
 from fecund.survey.reading import read
 
 NOW = 1400

@@ -1,5 +1,5 @@
 """The build of the book: papermill, then Jupyter Book, then the printed copy."""
 
-from fecund.paths import COMPAT
+from fecund.compat import moved
 
-__path__.append(str(COMPAT / "book"))
+__getattr__ = moved.old_names(__name__)

@@ -1,5 +1,4 @@
-"""What only programs and notebooks written for release 1.0.0 need. Nothing in the book uses it.
+"""What only programs and notebooks written for earlier releases need.
 
-``fecund.book`` and ``fecund.replication`` add the folders here to their search paths, so each
-module keeps the name that it was released under.
+`moved` serves each module here, and each module that has moved, under its released name.
 """

@@ -9,9 +9,9 @@ import pandas as pd
 from fecund.models import chain_fitting
 from fecund.models.birth_chain import NAMES
 from fecund.models.chain_fitting import Prior
-from fecund.survey import census, rates
-from fecund.survey.census import SCORED_YEARS, Constants
-from fecund.survey.populations import column
+from fecund.survey.methods import census, rates
+from fecund.survey.methods.census import SCORED_YEARS, Constants
+from fecund.survey.methods.populations import column
 from fecund.survey.women import Women
 from fecund.values import Array
 

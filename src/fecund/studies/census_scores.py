@@ -13,9 +13,9 @@ from fecund.estimators.last_birth_rates import YEARS
 from fecund.models import age_parity as first_model
 from fecund.studies.census_constants import Calibration
 from fecund.studies.histories import BY_NAME, HISTORIES
-from fecund.survey import census, rates
-from fecund.survey.census import Constants
-from fecund.survey.populations import column
+from fecund.survey.methods import census, rates
+from fecund.survey.methods.census import Constants
+from fecund.survey.methods.populations import column
 from fecund.survey.women import Women
 from fecund.values import Array
 

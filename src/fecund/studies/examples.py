@@ -5,7 +5,7 @@ import pandas as pd
 
 from fecund.simulation import REALISTIC, simulate
 from fecund.studies.trials import YEARS, interviewed
-from fecund.survey import populations, rates
+from fecund.survey.methods import populations, rates
 from fecund.survey.settings import Settings
 from fecund.survey.women import Women
 from fecund.values import Array

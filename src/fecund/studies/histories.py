@@ -6,7 +6,8 @@ from pathlib import Path
 from typing import Any
 
 from fecund.errors import InputError
-from fecund.survey import populations, reading
+from fecund.survey import reading
+from fecund.survey.methods import populations
 from fecund.survey.settings import Settings
 from fecund.survey.women import Women
 

@@ -7,7 +7,8 @@ import pandas as pd
 from tqdm import tqdm
 
 from fecund.studies import histories, life_course_rivals
-from fecund.survey import life_course, reading
+from fecund.survey import reading
+from fecund.survey.methods import life_course
 from fecund.survey.women import Women
 
 SKELLEFTEA = "skelleftea_intervals.csv"

@@ -4,10 +4,9 @@ import numpy as np
 
 from fecund.models import infecundity
 from fecund.models.life_course_histories import AHEAD
-from fecund.survey import populations
-from fecund.survey.histories import deliveries
+from fecund.survey.methods import populations
 from fecund.survey.settings import Settings
-from fecund.survey.women import Women
+from fecund.survey.women import Women, deliveries
 from fecund.values import Array
 
 # The life table's classes, in months: of age, and since the last birth.

@@ -10,7 +10,7 @@ from fecund import survey
 from fecund.estimators.life_course import NAME, PARAMETERS
 from fecund.simulation import REALISTIC, Population, simulate
 from fecund.simulation.life_course_laws import Laws, simulate_months
-from fecund.survey.life_course import AGES, BANDS
+from fecund.survey.methods.life_course import AGES, BANDS
 
 Case = Population | Laws
 _FECUND = replace(REALISTIC, sterile_share=0, sterility_rate=0, stopping=0)

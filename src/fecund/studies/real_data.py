@@ -11,7 +11,7 @@ from fecund.inference.intervals import wilson
 from fecund.inference.tally import Tally
 from fecund.models import infecundity
 from fecund.studies.histories import BY_NAME, find
-from fecund.survey import sensitivity
+from fecund.survey.methods import other_h
 
 FILES = (
     "dhs_model_women.dta",
@@ -36,7 +36,7 @@ def surveys(folder: Path) -> pd.DataFrame:
 
 def status_by_h(folder: Path) -> pd.DataFrame:
     """The open-status estimates of the DHS model file over a range of h."""
-    return sensitivity.status_by_h(survey.analyse(find(folder, FILES[0])))
+    return other_h.status_by_h(survey.analyse(find(folder, FILES[0])))
 
 
 def subgroups(folder: Path) -> pd.DataFrame:

@@ -19,7 +19,8 @@ from fecund.inference.intervals import Estimate
 from fecund.inference.tally import Tally
 from fecund.simulation import Lives, Population
 from fecund.studies.census_scores import baseline
-from fecund.survey import populations, rates, reading
+from fecund.survey import reading
+from fecund.survey.methods import populations, rates
 from fecund.survey.settings import Settings
 from fecund.survey.women import Women
 

@@ -14,8 +14,10 @@ from fecund.errors import InputError
 from fecund.estimators.rows import frame, group_name, rows
 from fecund.inference.intervals import Estimate
 from fecund.inference.tally import Tally
-from fecund.survey import age_range, crosschecks, doubts, methods, populations, rates, reading
-from fecund.survey.methods import estimators as estimators
+from fecund.survey import reading
+from fecund.survey.checks import against_counts, age_range, losses
+from fecund.survey.methods import populations, rates, steps
+from fecund.survey.methods.steps import estimators as estimators
 from fecund.survey.settings import Settings
 from fecund.survey.women import MONTH_NOT_KNOWN, Women
 from fecund.tables.files import Source
@@ -94,7 +96,7 @@ class Analysis:
         self.tallies[paper, group] = tally
 
 
-def _add(result: Analysis, paper: str, label: str, step: methods.Step) -> None:
+def _add(result: Analysis, paper: str, label: str, step: steps.Step) -> None:
     result.exclude(step.name, step.left_out)
     for part in step.parts:
         if part.tally is None:
@@ -161,20 +163,20 @@ def analyse(
 
     skips: dict[tuple[str, str], list[str]] = {}
     ages = age_range.covered(women.age, chosen.ages)
-    steps = len(survey.groups) * len(papers)
-    with tqdm(desc="Estimating", total=steps, delay=2, leave=False, disable=not progress) as bar:
+    total = len(survey.groups) * len(papers)
+    with tqdm(desc="Estimating", total=total, delay=2, leave=False, disable=not progress) as bar:
         for number, label in enumerate(survey.groups):
             group = result.groups[label] = women.take(women.group == number)
-            before = doubts.of_records(everyone, everyone.group == number, chosen.ages)
+            before = losses.of_records(everyone, everyone.group == number, chosen.ages)
             start = len(result.records)
             for paper in papers:
-                for step in methods.run(paper, group, chosen, before):
+                for step in steps.run(paper, group, chosen, before):
                     _add(result, paper, label, step)
                     if step.skipped:
                         skips.setdefault((step.name, step.skipped), []).append(label)
                 bar.update()
             age_range.annotate(result.records[start:], *ages)
-            crosschecks.annotate(result.records[start:], label, group, chosen)
+            against_counts.annotate(result.records[start:], label, group, chosen)
     for (name, reason), labels in skips.items():
         some = "" if len(labels) == len(survey.groups) else f" for {', '.join(labels)}"
         result.skipped[name + some] = reason

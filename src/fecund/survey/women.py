@@ -13,6 +13,8 @@ from fecund.values import Array
 Reasons = Mapping[str, Any]  # a reason, and a mark for each woman to whom it applies
 MONTH_NOT_KNOWN = "a birth: month not known"
 WEIGHT_OF_ZERO = "weight of zero"
+TWINS_WITHIN_MONTHS = 1
+ENOUGH_WOMEN = 10_000  # more would only slow a check of the whole file's shape
 
 
 @dataclass(frozen=True)
@@ -121,3 +123,15 @@ class Women:
         parts = np.concatenate(sums), np.concatenate(clusters), np.cumsum([0, *map(len, sums)])
         totals = sparse.csc_array(parts, shape=(len(self.strata), len(sums)))
         return Tally.of_clusters(totals.tocsr(), self.strata, len(self))
+
+
+def deliveries(births: Array) -> Array:
+    """Months since each delivery, latest first: twins count once, also across a month's end."""
+    found = births.copy()
+    twins = np.flatnonzero(births[:, 1:] - births[:, :-1] <= TWINS_WITHIN_MONTHS)
+    who, slot = np.divmod(twins, max(births.shape[1] - 1, 1))
+    found[who, slot + 1] = np.nan
+    # The other rows are in order already. An undated birth leaves a gap at the front.
+    rows = np.append(who, np.flatnonzero(np.isnan(births[:, 0])))
+    found[rows] = np.sort(found[rows], axis=1)
+    return found

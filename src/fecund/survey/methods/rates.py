@@ -9,9 +9,9 @@ import numpy as np
 from fecund.estimators import last_birth_rates as method
 from fecund.inference.intervals import Estimate, missing
 from fecund.inference.tally import Tally
-from fecund.survey import census
-from fecund.survey.census_brass import brass
-from fecund.survey.populations import column, for_rates
+from fecund.survey.methods import census
+from fecund.survey.methods.brass import brass
+from fecund.survey.methods.populations import column, for_rates
 from fecund.survey.women import Women
 from fecund.values import Array
 

@@ -6,7 +6,8 @@ import numpy as np
 import pandas as pd
 
 from fecund.errors import InputError
-from fecund.survey import answers, checks, histories, roles
+from fecund.survey.checks import file as file_checks
+from fecund.survey.reading import answers, histories, roles
 from fecund.tables import dates, missing, numbers
 from fecund.tables.sheet import Sheet
 from fecund.values import Array
@@ -125,5 +126,5 @@ def months_ago(
     ago = np.subtract(interview[:, None], when, out=when, casting="same_kind")
     if role == "married":
         ago[ago > np.floor(ago)] = -np.inf  # a wait is counted in months, so its start needs one
-    checks.refuse_other_than_dates(sheet, role, columns[0][0], ago, age)
+    file_checks.refuse_other_than_dates(sheet, role, columns[0][0], ago, age)
     return ago if role == "birth" else ago[:, 0]

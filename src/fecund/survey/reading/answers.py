@@ -10,8 +10,8 @@ import pandas as pd
 
 from fecund import limits
 from fecund.errors import InputError
-from fecund.survey import roles
-from fecund.survey.sources import Programme
+from fecund.survey.reading import roles
+from fecund.survey.reading.programmes import Programme
 from fecund.survey.women import Reasons
 from fecund.tables import categories, missing, numbers
 from fecund.tables.sheet import Sheet, key

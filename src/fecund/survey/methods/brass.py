@@ -7,7 +7,7 @@ from fecund.estimators.last_birth_rates import rate_rows
 from fecund.inference.intervals import Estimate, missing
 from fecund.inference.tally import Tally
 from fecund.models import brass as model
-from fecund.survey.populations import column
+from fecund.survey.methods.populations import column
 from fecund.survey.women import Women
 from fecund.values import Array
 

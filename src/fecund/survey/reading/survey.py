@@ -11,8 +11,11 @@ import pandas as pd
 
 from fecund import limits
 from fecund.errors import InputError
-from fecund.survey import answers, checks, design, histories, plausibility, roles, timeline
-from fecund.survey.doubts import NOTED_SHARE
+from fecund.survey.checks import file as file_checks
+from fecund.survey.checks import population
+from fecund.survey.checks.losses import NOTED_SHARE
+from fecund.survey.reading import answers, design, histories, roles, timeline
+from fecund.survey.reading.births import checked_births, unless_empty
 from fecund.survey.women import Reasons, Women
 from fecund.tables import categories, dates, files, missing
 from fecund.tables.grid import Request
@@ -175,10 +178,10 @@ def _check_rows(
         cells = sheet.cells[list(columns)].assign(**{"": surveys})
         ids = cells.groupby(list(cells), sort=False, observed=True).ngroup().fillna(-1).to_numpy()
         ids = np.where(cells[columns[0]].isin([""]), -1, ids)
-        checks.refuse_repeated_women(sheet, ids, [women.age, place], columns[-1])
+        file_checks.refuse_repeated_women(sheet, ids, [women.age, place], columns[-1])
     last = women.last_birth if len(found.births) <= 1 and "born" in found.columns else None
     if last is not None and len(last) >= 50 and not np.isnan(last).any():
-        checks.refuse_rows_of_births(sheet, interview - women.age, place, women.parity)
+        file_checks.refuse_rows_of_births(sheet, interview - women.age, place, women.parity)
 
 
 def read(
@@ -233,13 +236,13 @@ def read(
     if births is not None:
         joined = _joined_births(births, sheet, found, interview, mapping, births_where or {}, order)
         history = interview[:, None].astype(np.float32) - joined.dates
-        checks.refuse_other_than_dates(sheet, "birth", "the file of births", history, age)
+        file_checks.refuse_other_than_dates(sheet, "birth", "the file of births", history, age)
     parity = answers.parity(sheet, named["parity"]) if "parity" in named else None
-    history = checks.unless_empty(sheet, history, age, parity, "the columns of births are")
+    history = unless_empty(sheet, history, age, parity, "the columns of births are")
     last = _last_births(sheet, found, history is not None, order, interview, age)
-    last = checks.unless_empty(sheet, last, age, parity, "the column of last births is")
+    last = unless_empty(sheet, last, age, parity, "the column of last births is")
     if (dates_of_births := last if history is None else history) is not None:
-        checks.refuse_late_interviews(sheet, dates_of_births)
+        file_checks.refuse_late_interviews(sheet, dates_of_births)
     if (gap := roles.gap(found.births, "birth" in mapping)) and parity is None:
         raise InputError(
             f"{sheet.source}: the columns of births lack {gap!r}. Add it, or add a parity, which "
@@ -248,7 +251,7 @@ def read(
     # With a gap, full columns do not show that the latest births are all there.
     wide = bool(found.births) and history is not None and not gap
     latest_first = wide and bool(re.fullmatch(programme.history, found.births[0][0].casefold()))
-    fertility, faults = checks.checked_births(
+    fertility, faults = checked_births(
         sheet, age, history, last, parity, wide, surveys, interview, latest_first
     )
     flags: dict[str, Any] = {
@@ -261,7 +264,7 @@ def read(
         if role in named
     }
     if married is not None and "in_union" in named:
-        checks.refuse_shifted_unions(sheet, named["in_union"], married, flags["in_union"])
+        file_checks.refuse_shifted_unions(sheet, named["in_union"], married, flags["in_union"])
     unasked = answers.settle_status(sheet, named, flags, married, fertility["last_birth"])
 
     weight, cluster, strata, design_faults = design.sampling(sheet, named, surveys, found.spares)
@@ -272,11 +275,11 @@ def read(
         "sex not known": sex_unknown,
         f"no value for {by}": group < 0,
     }
-    faults["marriage"] = checks.marriage_faults(married, flags["in_union"], age)
+    faults["marriage"] = file_checks.marriage_faults(married, flags["in_union"], age)
     doubts: dict[str, Any] = defaultdict(dict, fertility.pop("doubts", {}))
     ever_married = design.only_ever_married(sheet, found, surveys, factor, married)
     doubts["last_birth_rates"]["per ever-married woman"] = ever_married
-    if checks.is_grouped(age):
+    if file_checks.is_grouped(age):
         for paper in ("last_birth_rates", "first_conception", "life_course"):
             doubts[paper]["may be biased: ages are in five-year groups"] = age > 0
     doubts["last_birth_rates"] |= design.borrowed_factors(sheet, named, found, surveys, factor)
@@ -298,9 +301,9 @@ def read(
         _check_rows(sheet, found, women, interview, surveys)
     else:
         is_checked = parity is not None or last is not None
-        doubts["histories"] |= checks.unmatched_births(joined, women, is_checked)
+        doubts["histories"] |= file_checks.unmatched_births(joined, women, is_checked)
     births_in = joined.source if joined else "the columns of births"
-    for kind, reasons in plausibility.doubts(sheet, women, births_in).items():
+    for kind, reasons in population.doubts(sheet, women, births_in).items():
         doubts[kind] |= reasons
     doubts["all"] |= _ungrouped(women, by)
     women = replace(women, doubts=dict(doubts))

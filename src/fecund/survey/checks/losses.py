@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from fecund.inference.intervals import Estimate, missing
-from fecund.survey import populations
+from fecund.survey.methods import populations
 from fecund.survey.women import WEIGHT_OF_ZERO, Women
 from fecund.values import Array
 

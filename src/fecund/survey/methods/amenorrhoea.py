@@ -9,9 +9,8 @@ from fecund.errors import NoEstimate
 from fecund.estimators import open_status
 from fecund.inference.intervals import Estimate, missing, positive
 from fecund.inference.tally import Tally
-from fecund.survey.histories import deliveries
-from fecund.survey.populations import column, for_rates
-from fecund.survey.women import Women
+from fecund.survey.methods.populations import column, for_rates
+from fecund.survey.women import Women, deliveries
 from fecund.values import Array
 
 METHOD = "measured_h"

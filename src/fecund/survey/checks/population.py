@@ -3,8 +3,7 @@
 import numpy as np
 
 from fecund.errors import InputError
-from fecund.survey.coverage import ENOUGH_WOMEN
-from fecund.survey.women import Reasons, Women
+from fecund.survey.women import ENOUGH_WOMEN, Reasons, Women
 from fecund.tables.sheet import Sheet
 from fecund.values import Array
 

@@ -5,8 +5,8 @@ from typing import Any
 
 import numpy as np
 
-from fecund.survey import checks
-from fecund.survey.rates import AGE_GROUPS, TFR_MONTHS
+from fecund.survey.checks import file as file_checks
+from fecund.survey.methods.rates import AGE_GROUPS, TFR_MONTHS
 from fecund.values import Array
 
 EXPECTED_WOMEN = 25  # so many are not absent by chance
@@ -15,7 +15,7 @@ EXPECTED_WOMEN = 25  # so many are not absent by chance
 def covered(age: Array, edges: tuple[int, ...]) -> tuple[int, int]:
     """The youngest and oldest year of age: as asked for, unless the file plainly ends sooner."""
     low, high = edges[0], edges[-1] - 1
-    if checks.is_grouped(age):
+    if file_checks.is_grouped(age):
         return low, high
     counts = np.bincount((age / 12).astype(int))
     first, last = int(np.flatnonzero(counts)[0]), len(counts) - 1

@@ -11,8 +11,10 @@ from fecund import PAPERS
 from fecund.display import estimates, markup, papers
 from fecund.display.page import render
 from fecund.display.papers import Item
-from fecund.survey import crosschecks, labels, opening, sensitivity
 from fecund.survey.analysis import Analysis
+from fecund.survey.checks import against_counts
+from fecund.survey.methods import other_h
+from fecund.survey.report import labels, summary
 
 _ABOUT = {
     "life_course": "Our own model, not one of the papers'. It is fitted to mothers' whole birth "
@@ -31,7 +33,7 @@ _ABOUT = {
     "first_conception": "From the wait between first union and the conception of the first birth, "
     "by age at that union. Any slow group raises θ, whether or not it is adolescent.",
 }
-_BY_H = {"open_status": sensitivity.status_by_h, "birth_counts": sensitivity.counts_by_h}
+_BY_H = {"open_status": other_h.status_by_h, "birth_counts": other_h.counts_by_h}
 
 
 MOST_QUOTED = 4
@@ -61,7 +63,7 @@ def _by_h(found: pd.DataFrame, paper: str) -> list[Item]:
 
 def _contradictions(rows: pd.DataFrame) -> list[Item]:
     """The rows that the file's own births contradict, with the evidence for the first few."""
-    rows = rows[rows.note.str.startswith(crosschecks.MARK)]
+    rows = rows[rows.note.str.startswith(against_counts.MARK)]
     if rows.empty:
         return []
     own = rows[~rows.parameter.str.startswith("fecund")]  # these follow from the ratio
@@ -72,7 +74,7 @@ def _contradictions(rows: pd.DataFrame) -> list[Item]:
         where = [estimates.worded(row.group)] * (row.group != "all")
         if (rows.method != "paper").any() or row.paper == "last_birth_rates":
             where.append(f"{estimates.METHODS.get(row.method, row.method)} method")
-        evidence = row.note.partition("; ")[0].removeprefix(f"{crosschecks.MARK}: ")
+        evidence = row.note.partition("; ")[0].removeprefix(f"{against_counts.MARK}: ")
         name = estimates.symbol(row.parameter).replace("year", "the rate in year")
         name += f" ({', '.join(where)})" if where else ""
         cases.append(f"{name} is {markup.number(row.estimate)}, but {evidence}")
@@ -128,7 +130,7 @@ def overview(result: Analysis) -> list[Item]:
     size = f"The file holds {len(result.survey.women):,} women."
     if by := result.survey.columns.get("by"):
         size += f" They are grouped by {by}, which has {len(result.survey.groups)} values."
-    remarks = (markup.paragraph(remark, "notice") for remark in opening.remarks(result))
+    remarks = (markup.paragraph(remark, "notice") for remark in summary.remarks(result))
     return [markup.paragraph(size), *remarks]
 
 
@@ -178,4 +180,4 @@ def page(result: Analysis) -> str:
             "Columns and settings": inputs(result),
         }
         title = f"Fertility estimates from {PurePath(result.survey.source).name}"
-        return render(title, opening.items(result), sections)
+        return render(title, summary.items(result), sections)

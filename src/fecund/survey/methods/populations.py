@@ -10,9 +10,8 @@ from fecund.errors import NoEstimate
 from fecund.estimators import infecundity as interval_method
 from fecund.estimators.waiting_laws import Waits
 from fecund.inference.tally import Tally
-from fecund.survey.histories import deliveries
 from fecund.survey.settings import Settings
-from fecund.survey.women import MONTH_NOT_KNOWN, Reasons, Women
+from fecund.survey.women import MONTH_NOT_KNOWN, Reasons, Women, deliveries
 from fecund.values import Array
 
 # A first birth sooner after the union than this was conceived before it.

@@ -12,10 +12,9 @@ from fecund.estimators.rows import SMALL_GROUP
 from fecund.inference.intervals import Estimate, missing, wilson
 from fecund.inference.tally import Tally
 from fecund.models.life_course_histories import AHEAD
-from fecund.survey import populations
-from fecund.survey.histories import deliveries
+from fecund.survey.methods import populations
 from fecund.survey.settings import Settings
-from fecund.survey.women import Reasons, Women
+from fecund.survey.women import Reasons, Women, deliveries
 from fecund.values import Array
 
 AGES = tuple(range(15, 51, 5))

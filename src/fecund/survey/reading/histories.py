@@ -8,13 +8,11 @@ import pandas as pd
 
 from fecund import limits
 from fecund.errors import InputError
-from fecund.survey import roles, sources
+from fecund.survey.reading import programmes, roles
 from fecund.tables import categories, dates, files, numbers, totals
 from fecund.tables.grid import Request
 from fecund.tables.sheet import Sheet, key
 from fecund.values import Array
-
-TWINS_WITHIN_MONTHS = 1
 
 
 @dataclass(frozen=True)
@@ -71,7 +69,7 @@ def join(
     order: str | None,
     id_columns: roles.Columns = (),
     interview: Array | None = None,
-    programme: sources.Programme = sources.UNMARKED,
+    programme: programmes.Programme = programmes.UNMARKED,
 ) -> Joined:
     """Join a file with a row per birth to the women's `ids`, keeping rows that match `where`."""
     named = {**mapping, **{f"where {name}": name for name in where}}
@@ -152,15 +150,3 @@ def from_file(
 ) -> Array:
     """The dates alone of `join`, for programs written against 1.0.0."""
     return join(file, women, ids, mapping, where, order).dates
-
-
-def deliveries(births: Array) -> Array:
-    """Months since each delivery, latest first: twins count once, also across a month's end."""
-    found = births.copy()
-    twins = np.flatnonzero(births[:, 1:] - births[:, :-1] <= TWINS_WITHIN_MONTHS)
-    who, slot = np.divmod(twins, max(births.shape[1] - 1, 1))
-    found[who, slot + 1] = np.nan
-    # The other rows are in order already. An undated birth leaves a gap at the front.
-    rows = np.append(who, np.flatnonzero(np.isnan(births[:, 0])))
-    found[rows] = np.sort(found[rows], axis=1)
-    return found

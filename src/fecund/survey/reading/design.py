@@ -4,7 +4,7 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from fecund.survey import answers, roles
+from fecund.survey.reading import answers, roles
 from fecund.survey.women import WEIGHT_OF_ZERO, Reasons
 from fecund.tables import categories, numbers
 from fecund.tables.sheet import Sheet, key

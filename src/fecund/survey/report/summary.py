@@ -11,8 +11,10 @@ from fecund.display import answers, markup, papers
 from fecund.display.answers import FEW_GROUPS
 from fecund.display.papers import Item
 from fecund.errors import NoEstimate
-from fecund.survey import crosschecks, labels, life_course
 from fecund.survey.analysis import Analysis
+from fecund.survey.checks import against_counts
+from fecund.survey.methods import life_course
+from fecund.survey.report import labels
 
 # The sources of total fertility, best first.
 _SOURCES = {
@@ -205,7 +207,7 @@ def warnings(result: Analysis) -> list[Item]:
     """What the reader warned of, and which papers the file contradicts."""
     found = [x for x in remarks(result) if x.startswith("Warning: ")]
     rows = result.estimates
-    doubted = rows[rows.note.str.contains(crosschecks.MARK)].paper.unique()
+    doubted = rows[rows.note.str.contains(against_counts.MARK)].paper.unique()
     if len(doubted):
         names = _listed(papers.TITLES[paper].lower() for paper in doubted)
         found.append(

@@ -3,6 +3,7 @@
 import numpy as np
 from scipy.special import xlogy
 
+from fecund.survey.women import ENOUGH_WOMEN
 from fecund.tables.sheet import Sheet
 from fecund.values import Array
 
@@ -13,7 +14,6 @@ _OLDEST_LAST_BIRTH_MONTHS = 84
 # A cliff: the two years beyond it hold under a tenth of the births of the two years up to it.
 _SPAN_MONTHS, _DROP, _FEW_BIRTHS = 24, 0.1, 20
 _MONTHS = 480  # the furthest back that one is looked for
-ENOUGH_WOMEN = 10_000  # more would only slow a check of the whole file's shape
 
 
 def _out_of_columns(ago: Array, parity: Array) -> Array:

@@ -8,7 +8,7 @@ from functools import lru_cache
 
 from fecund import limits
 from fecund.errors import InputError
-from fecund.survey import sources
+from fecund.survey.reading import programmes
 from fecund.tables.sheet import key
 
 DATES = ("interview", "born", "married", "last_birth")
@@ -26,7 +26,7 @@ OTHERS = (
 )
 IN_BIRTHS_FILE = ("birth", "babies", "mother")
 KNOWN = frozenset(map(key, (*DATES, *FLAGS, *OTHERS, "birth_1", "birth", "v005"))) | {
-    name for x in sources.PROGRAMMES for name in re.findall(r"\w+", f"{x.marks} {x.birth}")
+    name for x in programmes.PROGRAMMES for name in re.findall(r"\w+", f"{x.marks} {x.birth}")
 }
 _OF_MANY_COLUMNS = ("id", "mother", "survey", "by")
 _ONE_DATE = re.compile(r"\d{3,}|(?=.*\d{4})(\d+|[^\W\d_]{3,9})([-/. ]+(\d+|[^\W\d_]{3,9})){1,2}")
@@ -47,7 +47,7 @@ class Roles:
     spares: dict[str, str]
     is_dhs: bool
     has_subgroup_factor: bool
-    programme: sources.Programme = sources.UNMARKED
+    programme: programmes.Programme = programmes.UNMARKED
     date: str | None = None
 
     @property
@@ -131,11 +131,11 @@ def gap(births: list[Columns], mapped: bool) -> str:
     return f"{parts[0][1]}{absent:0{len(parts[0][2])}}{parts[0][3]}"
 
 
-def _programme(header: list[str], mapping: Mapping[str, str]) -> sources.Programme:
-    fitting = (x for x in sources.PROGRAMMES if present(x.marks, header))
-    programme = next(fitting, sources.UNMARKED)
-    if programme is sources.DHS and key(mapping.get("born", "")) == "v008":
-        return sources.UNMARKED
+def _programme(header: list[str], mapping: Mapping[str, str]) -> programmes.Programme:
+    fitting = (x for x in programmes.PROGRAMMES if present(x.marks, header))
+    programme = next(fitting, programmes.UNMARKED)
+    if programme is programmes.DHS and key(mapping.get("born", "")) == "v008":
+        return programmes.UNMARKED
     if present(programme.per_birth, header):
         raise InputError(
             f"this {programme.name} file has a row per birth. Use {programme.women_file}"
@@ -188,5 +188,5 @@ def resolve(
         raise InputError("a file of births needs an 'id' column here to join on")
     columns["age"] = () if columns["born"] else columns["age"]
     columns = {role: names for role, names in columns.items() if names}
-    is_dhs = programme is sources.DHS
+    is_dhs = programme is programmes.DHS
     return Roles(columns, births, spares, is_dhs, own, programme, date if one_date else None)

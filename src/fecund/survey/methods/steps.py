@@ -11,7 +11,8 @@ from fecund.estimators import birth_counts, first_conception, infecundity, open_
 from fecund.estimators.last_birth_rates import year_names
 from fecund.inference.intervals import Estimate, missing
 from fecund.inference.tally import Tally
-from fecund.survey import amenorrhoea, doubts, life_course, populations, rates
+from fecund.survey.checks import losses
+from fecund.survey.methods import amenorrhoea, life_course, populations, rates
 from fecund.survey.settings import Settings
 from fecund.survey.women import MONTH_NOT_KNOWN, Women
 
@@ -27,7 +28,7 @@ class Part:
     n: int | None
     tally: Tally | None
     rows: list[Estimate]
-    loss: doubts.Loss
+    loss: losses.Loss
 
 
 @dataclass(frozen=True)
@@ -53,7 +54,7 @@ def estimators(settings: Settings) -> dict[str, Callable[[Tally], list[Estimate]
     }
 
 
-def _part(name: str, found: rates.Found, notes: list[str], loss: doubts.Loss) -> Part:
+def _part(name: str, found: rates.Found, notes: list[str], loss: losses.Loss) -> Part:
     tally, rows = found
     rows = loss.marking([row.noting(*notes) for row in rows])
     return Part(name, tally.n, None if loss.is_most else tally, rows, loss)
@@ -70,27 +71,27 @@ def _estimate(
     return {part: (x, estimate(x)) for part, x in population.parts.items()}, population.left_out
 
 
-def _by_parts(paper: str, women: Women, settings: Settings, before: doubts.Loss) -> Step:
+def _by_parts(paper: str, women: Women, settings: Settings, before: losses.Loss) -> Step:
     found, left_out = _estimate(paper, women, settings)
-    notes, faults = doubts.notes(women, paper), doubts.faults(women, left_out)
+    notes, faults = losses.notes(women, paper), losses.faults(women, left_out)
     if women.in_union is None:
         whom = "all women" if women.married is None else "women ever in union"
         notes.append(f"no union status: {whom}")
     eligible = populations.eligible(women, settings, paper in ("infecundity", "life_course"))
     # One fit serves every age of the life course, so a loss at any age moves them all.
-    whole = doubts.Loss.among(eligible, faults if paper == "life_course" else {}, _FITTED)
-    if whole.share >= doubts.NOTED_SHARE:
+    whole = losses.Loss.among(eligible, faults if paper == "life_course" else {}, _FITTED)
+    if whole.share >= losses.NOTED_SHARE:
         notes.append(f"may be biased: {whole}")
     parts = []
     for name, estimates in found.items():
-        rows = eligible & doubts.in_part(women, name)
-        loss = doubts.of_mothers(women, rows, faults, 24 if paper == "open_status" else 60)
+        rows = eligible & losses.in_part(women, name)
+        loss = losses.of_mothers(women, rows, faults, 24 if paper == "open_status" else 60)
         loss = whole if whole.is_most else loss
         parts.append(_part(name, estimates, notes, loss.after(before)))
     return Step(paper, parts, left_out)
 
 
-def _rates(name: str, women: Women, settings: Settings, before: doubts.Loss) -> Step:
+def _rates(name: str, women: Women, settings: Settings, before: losses.Loss) -> Step:
     names = [*year_names(settings.years), "tfr"]
     months = max(rates.months_needed(name, parameter) for parameter in names)
     reasons, covered = populations.for_rates(women, months, name == "direct")
@@ -103,7 +104,7 @@ def _rates(name: str, women: Women, settings: Settings, before: doubts.Loss) -> 
     if covered < 12 or (name == "age_parity" and np.isfinite(covered)):
         raise NoEstimate(f"the birth histories are cut short, at {covered:.0f} months ago")
     sample, left_out = women.without(reasons)
-    loss = doubts.of_mothers(women, np.ones(len(women), bool), reasons, max(months, 60)).after(
+    loss = losses.of_mothers(women, np.ones(len(women), bool), reasons, max(months, 60)).after(
         before
     )
     try:
@@ -116,7 +117,7 @@ def _rates(name: str, women: Women, settings: Settings, before: doubts.Loss) -> 
         for i, row in enumerate(rows):
             if rates.months_needed(name, row.parameter) > covered:
                 (rows[i],) = missing(name, [row.parameter], f"births cover {covered:.0f} months")
-        notes = doubts.notes(women, RATES, *["parity"] * (name in rates.BY_PARITY))
+        notes = losses.notes(women, RATES, *["parity"] * (name in rates.BY_PARITY))
         part = _part("", (tally, rows), notes, loss)
     shared = women.faults["births"].keys() - {MONTH_NOT_KNOWN}
     own = {reason: count for reason, count in left_out.items() if reason not in shared}
@@ -130,7 +131,7 @@ def _tried(name: str, step: Callable[[], Step]) -> Step:
         return Step(name, skipped=str(reason))
 
 
-def run(paper: str, women: Women, settings: Settings, before: doubts.Loss) -> Iterator[Step]:
+def run(paper: str, women: Women, settings: Settings, before: losses.Loss) -> Iterator[Step]:
     """The steps of one paper's method. `before` is the loss of women from every method."""
     if paper != RATES:
         yield _tried(paper, partial(_by_parts, paper, women, settings, before))

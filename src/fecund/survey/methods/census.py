@@ -17,7 +17,7 @@ from fecund.models import birth_chain, chain_fitting
 from fecund.models.birth_chain import NAMES, Chain
 from fecund.models.chain_fitting import Prior
 from fecund.paths import DATA
-from fecund.survey.populations import column
+from fecund.survey.methods.populations import column
 from fecund.survey.women import Women
 from fecund.values import Array
 

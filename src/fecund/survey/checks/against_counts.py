@@ -16,10 +16,9 @@ import numpy as np
 from fecund.errors import NoEstimate
 from fecund.estimators.rows import group_name
 from fecund.inference.intervals import wilson
-from fecund.survey import populations
-from fecund.survey.histories import deliveries
+from fecund.survey.methods import populations
 from fecund.survey.settings import Settings
-from fecund.survey.women import Women
+from fecund.survey.women import Women, deliveries
 from fecund.values import Array
 
 MARK = "contradicted by this file"
