@@ -30,6 +30,7 @@ sphinx:
       - jupyter_book
       - sphinx_comments
       - sphinx_external_toc
+      - sphinx_multitoc_numbering
       - sphinx_book_theme
       - sphinxcontrib.bibtex
       - sphinx.ext.autodoc
@@ -43,10 +44,12 @@ sphinx:
     napoleon_attr_annotations: false
     default_role: code
     myst_heading_anchors: 3
-    nb_code_prompt_show: Show the drawing code
-    nb_code_prompt_hide: Hide the drawing code
+    nb_code_prompt_show: Show the code
+    nb_code_prompt_hide: Hide the code
     nb_render_image_options: {alt: "A figure, which the caption beneath it describes"}
     html_static_path: [book/static, src/fecund/display/tables.css]
     html_css_files: [book.css, tables.css]
+    html_js_files: [explorer.js]
+    suppress_warnings: [mystnb.unknown_mime_type]  # the charts that JupyterLab draws
     html_extra_path: [data/derived/ledger.csv, data/derived/claims.csv]
     html_title: fecund

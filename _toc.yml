@@ -2,19 +2,22 @@ format: jb-book
 root: book/index
 parts:
   - caption: The replication
+    numbered: 1
     chapters:
       - file: notebooks/introduction
-      - file: notebooks/findings
-      - file: notebooks/open_status
+      - file: notebooks/birth_counts
       - file: notebooks/infecundity
       - file: notebooks/last_birth_rates
-      - file: notebooks/birth_counts
       - file: notebooks/first_conception
+      - file: notebooks/open_status
+      - file: notebooks/findings
   - caption: Our extensions
+    numbered: 1
     chapters:
       - file: notebooks/life_course
       - file: notebooks/census
   - caption: Using the methods
+    numbered: 1
     chapters:
       - file: book/comparison
       - file: book/own_data

@@ -25,8 +25,9 @@ GIVEN = re.compile(r"<!-- given ([^:]+): \S.*?-->", re.DOTALL)
 CAPTION = re.compile(r'<p class="(?:figure-caption|legend)[^>]*>.*?</p>', re.DOTALL)
 NOT_RESULTS = re.compile(
     r"^```.*?^```|`[^`]*`|\$\$.*?\$\$|<!--.*?-->|\]\([^)]*\)|<\w[^>]*>|^\s*\d+\. |\d+\.\d+\.\d+"
-    r"|\b(?:tables?|equations?|figures?|sections?|assumptions?)\s+\(?\d+\)?"
+    r"|\b(?:tables?|equations?|figures?|sections?|assumptions?|chapters?)\s+\(?\d+\)?(?!\.?\d)"
     r"(?:(?:,\s+|,?\s+and\s+|\s+to\s+|\s+or\s+|–)\(?\d\d?\b(?![.,]\d|%)\)?)*"
+    r"|\b(?:table|figure)s?\s+\w+\.\d+(?:(?:,\s+|,?\s+and\s+|\s+to\s+)[1-9A]\d?\.\d\d?\b)*"
     r"|\b(?:18|19|20)\d\d(?:–\d\d(?:\d\d)?|s)?\b(?![.,]\d)|\b95%"
     r"|\bCC BY(?:-SA)? [\d.]+|\b(?:UTF|GPL)-\d+|\d+th\b",
     re.DOTALL | re.MULTILINE | re.IGNORECASE,

@@ -7,8 +7,10 @@ import sys
 import tempfile
 from pathlib import Path
 
+import vl_convert
+
 from fecund import display
-from fecund.book import execute, pdf, placing
+from fecund.book import departures, execute, pdf, placing
 from fecund.errors import InputError
 from fecund.paths import DATA, ROOT
 from fecund.tables import output
@@ -24,7 +26,11 @@ def _stage(sources: Path) -> None:
         else:
             shutil.copyfile(ROOT / name, sources / name)
     style = Path(display.__file__).with_name("tables.css").read_bytes()
-    output.write(sources, {"src/fecund/display/tables.css": style})
+    charts = vl_convert.javascript_bundle(vl_version="5.21")  # type: ignore[call-arg]
+    charts = f"(() => {{{charts}}})();"  # its names would clash with Sphinx's
+    output.write(
+        sources, {"src/fecund/display/tables.css": style, "book/static/vega.js": charts.encode()}
+    )
 
 
 def _sphinx(sources: Path, builder: str) -> Path:
@@ -54,7 +60,8 @@ def build(folder: Path, with_pdf: bool = False) -> list[Path]:
     with tempfile.TemporaryDirectory() as scratch:
         sources = Path(scratch, "fecund").resolve()
         _stage(sources)
-        execute.execute_all(sources)
+        execute.execute_all(sources, may_differ=True)
+        departures.mark(sources)
         built = _sphinx(sources, "html")
         if with_pdf:
             pdf.print_book(_sphinx(sources, "singlehtml"), built / "fecund.pdf")

@@ -8,7 +8,9 @@ from markupsafe import Markup
 
 from fecund.display import markup
 
-_LEGEND = "Printed above, recomputed beneath; a printed value that differs is bold and starred."
+_LEGEND = (
+    "Each cell has the printed value above ours. A printed value that differs is bold and starred."
+)
 
 
 def _printed(row: Any) -> str:
@@ -36,7 +38,7 @@ def grid(rows: pd.DataFrame, caption: str, omit: str = "") -> Markup:
     frame = pd.DataFrame(list(cells.values()), list(cells)).fillna("").reset_index(names="")
     counts = ", ".join(f"{name} ({n})" for name, n in sorted(rows.verdict.value_counts().items()))
     verdicts = markup.paragraph(f"Verdicts on these {len(rows)} numbers: {counts}.", "tally")
-    return markup.table(frame, f"{caption} {_LEGEND}") + verdicts
+    return markup.table(frame, caption + " " + _LEGEND) + verdicts
 
 
 def listed(rows: pd.DataFrame, caption: str) -> Markup:

@@ -95,6 +95,11 @@ def table(frame: pd.DataFrame, caption: str = "", decimals: int | None = None) -
     )
 
 
+def numbered(kind: str, number: str, caption: str) -> str:
+    """A caption after its label, as in "Table 2.1", if it has a number."""
+    return Markup("<b>{} {}.</b> {}").format(kind, number, caption) if number else caption
+
+
 def folded(summary: str, content: Markup) -> Markup:
     """Content that opens on a click."""
     return Markup('<details class="more"><summary>{}</summary>{}</details>').format(

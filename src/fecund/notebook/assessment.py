@@ -19,7 +19,7 @@ def over_counted(name: str, method: str) -> pd.DataFrame:
     return (wide[method] / wide["direct"]).rename(columns=estimates.heading)
 
 
-def coverage_table(paper: str, parameters: Sequence[str] = ()) -> Markup:
+def coverage_table(paper: str, parameters: Sequence[str] = (), number: str = "") -> Markup:
     """Truth, median estimate and coverage in each scenario."""
     rows = stored("coverage", paper=paper)
     rows = rows[rows.parameter.isin(parameters or rows.parameter)]
@@ -40,7 +40,11 @@ def coverage_table(paper: str, parameters: Sequence[str] = ()) -> Markup:
         "method": rows.method.nunique() == 1,
         "samples with an interval": (rows.intervals == rows.samples).all(),
     }
-    caption = f"How often the 95% interval holds the truth, in {rows.samples.max():,} samples."
+    caption = (
+        "Coverage: how often the 95% confidence interval contains the true value, "
+        f"in {rows.samples.max():,} simulated samples."
+    )
+    caption = markup.numbered("Table", number, caption)
     return markup.table(table.drop(columns=[name for name in idle if idle[name]]), caption, 3)
 
 

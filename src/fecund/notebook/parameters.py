@@ -13,6 +13,7 @@ from fecund.errors import InputError
 from fecund.notebook.showing import html
 
 _INJECTED = "# Parameters\n"
+_JUDGED: set[int] = set()
 
 
 def _assigned(cell: str) -> list[str]:
@@ -20,11 +21,20 @@ def _assigned(cell: str) -> list[str]:
 
 
 def check_parameters() -> None:
-    """Stop at a parameter that this notebook does not have, of which papermill only warns."""
+    """Stop at a parameter that this notebook does not have, of which papermill only warns.
+
+    papermill puts its cell straight after the notebook's defaults, which include ``output_dir``.
+    No other cell is judged, and none twice, since the kernel remembers cells that were deleted.
+    """
     shell = get_ipython()
-    for defaults, cell in pairwise(shell.user_ns["In"] if shell else []):
+    history = shell.user_ns["In"] if shell else []
+    for number, (defaults, cell) in enumerate(pairwise(history)):
         known = _assigned(defaults)
-        for name in _assigned(cell) if cell.startswith(_INJECTED) else ():
+        follows_defaults = "output_dir" in known and not defaults.startswith(_INJECTED)
+        if number in _JUDGED or not (follows_defaults and cell.startswith(_INJECTED)):
+            continue
+        _JUDGED.add(number)
+        for name in _assigned(cell):
             if name not in known:
                 guess = "".join(
                     f" Did you mean {x}?" for x in difflib.get_close_matches(name, known, 1)

@@ -6,20 +6,22 @@ ledger. So the ledger holds exactly what the executed notebooks show.
 
 import json
 import math
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import asdict, replace
 from typing import Any
 
 import numpy as np
 import pandas as pd
-from markupsafe import Markup
 
-from fecund.display import comparisons
+from fecund.display import comparisons, markup
+from fecund.display import findings as shown_findings
 from fecund.notebook.showing import html
-from fecund.replication import verdicts
+from fecund.replication import expected, verdicts
 from fecund.replication.verdicts import Claim, Entry, Value
 
 _RECORDED: dict[tuple[str, str], Entry] = {}
+_CLAIMS: dict[str, Claim] = {}
+OUR_TESTS = ("own assumptions", "other populations", "real women")
 
 
 def _each(given: Any, items: list[str], otherwise: Any) -> list[Any]:
@@ -53,6 +55,7 @@ def compare(
     causes: Mapping[str, Any] | None = None,
     no_evidence: Any = False,
     grid: str | None = None,
+    number: str = "",
 ) -> None:
     """Judge printed numbers, show them beside the recomputed ones, and record the verdicts.
 
@@ -84,7 +87,7 @@ def compare(
             entry = replace(entry, tolerance=math.nan, verdict="input")
         entries.append(replace(entry, starts_from=start))
     _RECORDED.update({(exhibit, entry.item): entry for entry in entries})
-    rows = pd.DataFrame(entries)
+    rows, caption = pd.DataFrame(entries), markup.numbered("Table", number, caption)
     shown = (
         comparisons.listed(rows, caption) if grid is None else comparisons.grid(rows, caption, grid)
     )
@@ -97,13 +100,62 @@ def recorded(exhibit: str | None = None) -> pd.DataFrame:
     return rows if exhibit is None else rows[rows.exhibit == exhibit]
 
 
+def _record(kind: str, row: Mapping[str, str]) -> dict[str, list[str]]:
+    return {kind: [json.dumps(row, ensure_ascii=False)]}
+
+
 def claim(
-    says: str, place: str, evidence: str, holds: Any, once_mended: Any = False, testable: Any = True
+    says: str,
+    place: str,
+    evidence: str,
+    holds: Any,
+    once_mended: Any = False,
+    testable: Any = True,
+    *,
+    name: str = "",
 ) -> None:
-    """Show and record the finding on a claim, from the outcomes of its tests."""
+    """Show and record the finding on a claim, from the outcomes of its tests.
+
+    `name` is what `check_against_print` calls the claim.
+    """
     found = Claim(says, place, verdicts.finding(holds, once_mended, testable), evidence)
-    shown = Markup(
-        '<blockquote class="claim"><p><b>Claim</b> ({0.place}): {0.claim}.<br>'
-        "<b>Finding: {0.finding}.</b> {0.evidence}</p></blockquote>"
+    _CLAIMS[name or says] = found
+    html(shown_findings.box(found), fecund=_record("claims", asdict(found)))
+
+
+def our_test(kind: str, result: str) -> None:
+    """Show and record the result of one of `OUR_TESTS`, which every method gets."""
+    if kind not in OUR_TESTS:
+        raise ValueError(f"kind must be one of {OUR_TESTS}, not {kind!r}")
+    row = {"kind": kind, "result": result}
+    html(shown_findings.test_box(kind, result), fecund=_record("tests", row))
+
+
+def check_against_print(
+    *,
+    findings: Mapping[str, str],
+    reproduce: Mapping[str, int | Collection[str]] | None = None,
+    differ: Mapping[str, Collection[str]] | None = None,
+) -> None:
+    """List the chapter's findings, and stop if the run is not as these arguments state.
+
+    By exhibit, `reproduce` names or counts the printed numbers that must agree. `differ` names
+    those known to differ, as a list, or as a dict that also gives our value. No other may differ.
+    `findings` gives each claim's finding, by the claim's name.
+    """
+    entries = list(_RECORDED.values())
+    found = expected.departures(entries, _CLAIMS, reproduce or {}, differ or {}, findings)
+    agreeing = sum(entry.verdict in expected.AGREES for entry in entries)
+    differing = sum(entry.verdict == "differs" for entry in entries)
+    outcome = "This run differs from the published book." if found else "The check passes."
+    if entries:
+        outcome += f" Of {len(entries)} printed results, {agreeing} agree and {differing} differ."
+    if idle := len(entries) - agreeing - differing:
+        outcome += f" The other {idle} are inputs or cannot be tested."
+    claims = pd.DataFrame(list(_CLAIMS.values()), columns=list(Claim.__annotations__))
+    html(
+        markup.paragraph(outcome, "said") + shown_findings.listed(claims),
+        fecund={"departures": [json.dumps({"what": x}, ensure_ascii=False) for x in found]},
     )
-    html(shown.format(found), fecund={"claims": [json.dumps(asdict(found), ensure_ascii=False)]})
+    if found:
+        raise expected.DiffersFromPublished("; ".join(found))

@@ -8,30 +8,41 @@ import pandas as pd
 
 from fecund import PAPERS
 from fecund.errors import InputError
-from fecund.paths import DATA
+from fecund.paths import DATA, ROOT
 from fecund.replication.verdicts import FINDINGS, VERDICTS, Claim, Entry
 
 IMMATERIAL = 0.01
-_ROWS = {"ledger": Entry, "claims": Claim}
+_COLUMNS = {
+    "ledger": list(Entry.__annotations__),
+    "claims": list(Claim.__annotations__),
+    "tests": ["kind", "result"],
+    "departures": ["what"],
+}
 
 
-def gather(folder: Path) -> dict[str, pd.DataFrame]:
-    """The tables ``ledger`` and ``claims``, from the outputs of the five notebooks in `folder`."""
-    rows: dict[str, list[dict[str, object]]] = {name: [] for name in _ROWS}
+def records(folder: Path, kind: str) -> pd.DataFrame:
+    """What the five notebooks in `folder` recorded: ledger, claims, tests or departures."""
+    rows = []
     for paper in PAPERS:
         path = folder / f"{paper}.ipynb"
         cells = json.loads(path.read_text("utf-8"))["cells"]
         outputs = [x.get("metadata", {}) for cell in cells for x in cell.get("outputs", ())]
-        records = [metadata["fecund"] for metadata in outputs if "fecund" in metadata]
-        if not records:
+        recorded = [metadata["fecund"] for metadata in outputs if "fecund" in metadata]
+        if not recorded:
             raise InputError(f"{path} has recorded no verdict. Execute it, and save its outputs")
-        for name, found in rows.items():
-            lines = (line for each in records for line in each.get(name, ()))
-            found += [{"paper": paper, **json.loads(line)} for line in lines]
-    return {
-        name: pd.DataFrame(rows[name], columns=["paper", *row.__annotations__])
-        for name, row in _ROWS.items()
-    }
+        rows += [{"paper": paper, **json.loads(x)} for each in recorded for x in each.get(kind, ())]
+    return pd.DataFrame(rows, columns=["paper", *_COLUMNS[kind]])
+
+
+def gather(folder: Path) -> dict[str, pd.DataFrame]:
+    """The tables ``ledger`` and ``claims``, from the outputs of the five notebooks in `folder`."""
+    return {kind: records(folder, kind) for kind in ("ledger", "claims")}
+
+
+def nearest_notebooks() -> Path:
+    """The folder of a reader's own copies of the five notebooks, or else of the package's."""
+    places = Path(), Path("notebooks"), ROOT / "notebooks"
+    return next(x for x in places if all((x / f"{paper}.ipynb").exists() for paper in PAPERS))
 
 
 @cache
