@@ -1,3 +1,5 @@
+import pickle
+
 import numpy as np
 import pytest
 from scipy import sparse, stats
@@ -39,3 +41,28 @@ def test_sparse_and_blockwise_covariances_equal_numpys(clusters, classes, filled
     totals = rng.random((clusters, classes)) * (rng.random((clusters, classes)) < filled)
     tally = Tally.of_clusters(sparse.csr_array(totals), np.zeros(clusters, int), clusters)
     assert np.allclose(tally.spread, clusters * np.cov(totals.T))
+
+
+def few_clusters_and_many_classes():
+    rng = np.random.default_rng(1)
+    totals = rng.random((12, 900)) * (rng.random((12, 900)) < 0.05)
+    totals[[2, 7, 8]] = 0
+    return totals, np.repeat([0, 1, 2], 4), rng.normal(size=(900, 3))
+
+
+def test_a_tally_of_many_classes_stays_small_and_gives_the_textbook_covariance():
+    totals, strata, gradients = few_clusters_and_many_classes()
+    tally = Tally.of_clusters(sparse.csr_array(totals), strata, 100)
+    by_hand = sum(4 * np.cov(totals[strata == number].T) for number in range(3))
+    assert np.allclose(tally.covariance(gradients), gradients.T @ by_hand @ gradients)
+    assert np.allclose(tally.spread, by_hand)
+    kept = np.arange(900) % 3 == 0
+    assert np.allclose(tally.among(kept).spread, by_hand[np.ix_(kept, kept)])
+    assert len(pickle.dumps(tally)) < by_hand.nbytes / 100
+
+
+def test_empty_clusters_may_be_left_out_given_the_sizes_of_the_strata():
+    totals, strata, _ = few_clusters_and_many_classes()
+    whole, kept = Tally.of_clusters(sparse.csr_array(totals), strata, 100), totals.any(axis=1)
+    part = Tally.of_clusters(sparse.csr_array(totals[kept]), strata[kept], 100, np.full(3, 4))
+    assert part.df == whole.df and np.allclose(part.spread, whole.spread)

@@ -115,7 +115,7 @@ def _errors(family: Family, tally: Tally, point: Array, interior: Array) -> tupl
     if interior.any() and bends.min() > FLAT * women:
         inverse[inner] = np.linalg.inv(information[inner])
         variances = np.diag(inverse)[interior]
-        if tally.spread is not None:
+        if tally.has_spread:
             sandwich = np.diag(tally.covariance(scores[interior].T @ inverse[inner]))
             effects[interior], variances = np.maximum(sandwich / variances, 0.01), sandwich
         errors[interior] = np.sqrt(variances)

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Self
 
 import numpy as np
@@ -12,25 +13,42 @@ from scipy.special import ndtri, stdtrit
 from fecund import values
 from fecund.values import Array
 
+_BLOCK = 2_000_000  # cells of a dense block, which bound the memory
 
-def _weighted_squares(rows: sparse.csr_array, weights: Array) -> Array:
-    """The weighted sum of each row's outer product with itself."""
-    if rows.shape[0] * rows.shape[1] < 60_000:  # too small to repay a sparse array's set-up
-        dense = rows.toarray() * np.sqrt(weights)[:, None]
-        return dense.T @ dense
-    entries = np.diff(rows.indptr)
-    # A subgroup has women in few of the survey's clusters, so the empty rows go first.
-    starts = rows.indptr[np.append(True, entries > 0)]
-    parts = rows.data * np.repeat(np.sqrt(weights), entries), rows.indices, starts
-    scaled = sparse.csr_array(parts, shape=(len(starts) - 1, rows.shape[1]))
-    # A dense product does some 200 multiplications in the time of a sparse one.
-    if scaled.shape[0] * rows.shape[1] ** 2 > 200 * (entries.astype(float) ** 2).sum():
-        return (scaled.T @ scaled).toarray()
-    total, size = np.zeros((rows.shape[1],) * 2), 2_000_000 // max(rows.shape[1], 1)
-    for start in range(0, scaled.shape[0], size):  # in blocks, which bound the memory
-        dense = (scaled if scaled.shape[0] <= size else scaled[start : start + size]).toarray()
-        total += dense.T @ dense
-    return total
+
+@dataclass(frozen=True)
+class _Squares:
+    """A covariance matrix, kept as the weighted sum of the outer products of sparse `rows`."""
+
+    rows: sparse.csr_array
+    weights: Array
+
+    @cached_property
+    def diagonal(self) -> Array:
+        weights = np.repeat(self.weights, np.diff(self.rows.indptr))
+        return np.bincount(self.rows.indices, weights * self.rows.data**2, self.rows.shape[1])
+
+    def matrix(self) -> Array:
+        (height, width), entries = self.rows.shape, np.diff(self.rows.indptr).astype(float)
+        # A dense product does some 200 multiplications in the time of a sparse one.
+        if height * width > 60_000 and height * width**2 > 200 * (entries @ entries):
+            return (self.rows.T @ (sparse.diags_array(self.weights) @ self.rows)).toarray()
+        total, size = np.zeros((width, width)), _BLOCK // max(width, 1)
+        for start in range(0, height, size):
+            dense = (self.rows if height <= size else self.rows[start : start + size]).toarray()
+            total += dense.T @ (self.weights[start : start + size, None] * dense)
+        return total
+
+
+class _Formed:
+    """A field that may be given as `_Squares`, and is read as their matrix."""
+
+    def __set__(self, tally: "Tally", spread: "Array | _Squares | None") -> None:
+        vars(tally)["_spread"] = spread
+
+    def __get__(self, tally: "Tally | None", _: type) -> Array | None:
+        spread = None if tally is None else vars(tally)["_spread"]
+        return spread.matrix() if isinstance(spread, _Squares) else spread
 
 
 @dataclass(frozen=True)
@@ -38,12 +56,13 @@ class Tally:
     """Counts by class, from `n` women (None when only weighted counts are known).
 
     Without `spread`, each count is that many independent women. A survey's tally has `spread`,
-    the covariance of its counts, and `df`, its design's degrees of freedom.
+    the covariance of its counts, and `df`, its design's degrees of freedom. Where the clusters'
+    totals take less room than that matrix, they are kept, and it is formed only when asked for.
     """
 
     counts: Array
     n: int | None
-    spread: Array | None = None
+    spread: _Formed = _Formed()
     df: int | None = None
 
     @classmethod
@@ -53,23 +72,40 @@ class Tally:
         return cls(array, int(array.sum()) if (array % 1 == 0).all() else None)
 
     @classmethod
-    def of_clusters(cls, totals: sparse.csr_array, strata: Array, n: int) -> Self:
+    def of_clusters(
+        cls, totals: sparse.csr_array, strata: Array, n: int, sizes: Array | None = None
+    ) -> Self:
         """A stratified sample of clusters, taken as drawn with replacement.
 
         `totals` has a row for every cluster of the survey, also those outside the subgroup, and
-        `strata` numbers their strata from 0. A cluster alone in its stratum is compared with the
-        mean of all clusters, which is 0 for a linearised estimate; that errs on the wide side.
+        `strata` numbers their strata from 0. Given the `sizes` of the strata, in clusters, the
+        empty rows may be left out. A cluster alone in its stratum is compared with the mean of
+        all clusters, which is 0 for a linearised estimate; that errs on the wide side.
         """
-        sizes, totals = np.bincount(strata), totals.tocsr()
-        correction = np.where(sizes > 1, 1 / np.maximum(sizes - 1, 1), 0)
-        by_stratum = np.argsort(strata, kind="stable"), np.append(0, sizes.cumsum())
-        members = sparse.csr_array((np.ones(len(strata)), *by_stratum), (len(sizes), len(strata)))
-        squares = _weighted_squares(totals, 1 + correction[strata])
-        centring = _weighted_squares(members @ totals, correction)
-        occupied = np.bincount(strata[np.diff(totals.indptr) > 0])
+        sizes, totals = np.bincount(strata) if sizes is None else sizes, totals.tocsr()
+        filled, classes = np.flatnonzero(np.diff(totals.indptr)), totals.shape[1]
+        present, stratum, occupied = np.unique(strata[filled], False, True, True)
+        correction = np.where(sizes[present] > 1, 1 / np.maximum(sizes[present] - 1, 1), 0)
+        members = np.ones(len(filled)), filled[np.argsort(stratum, kind="stable")]
+        starts = np.append(0, occupied.cumsum())
+        sums = sparse.csr_array((*members, starts), (len(present), len(strata))) @ totals
+        # The squares of the clusters' totals, less those of their strata's.
+        data, indices = np.append(totals.data, sums.data), np.append(totals.indices, sums.indices)
+        starts = np.append(totals.indptr[filled], totals.nnz + sums.indptr)
+        squares = _Squares(
+            sparse.csr_array((data, indices, starts), (len(starts) - 1, classes)),
+            np.append(1 + correction[stratum], -correction),
+        )
         df = int(occupied.sum() - max((occupied > 1).sum(), 1))
-        counts = np.bincount(totals.indices, totals.data, totals.shape[1]).astype(float)
-        return cls(counts, n, squares - centring, df)
+        counts = np.bincount(totals.indices, totals.data, classes).astype(float)
+        return cls(
+            counts, n, squares if classes**2 > max(len(data), 1000) else squares.matrix(), df
+        )
+
+    @property
+    def has_spread(self) -> bool:
+        """Whether there is a `spread`, without forming it."""
+        return vars(self)["_spread"] is not None
 
     @property
     def critical(self) -> float:
@@ -83,16 +119,25 @@ class Tally:
 
     def among(self, kept: Array) -> Self:
         """The marked classes alone."""
-        spread = None if self.spread is None else self.spread[np.ix_(kept, kept)]
+        spread = vars(self)["_spread"]
+        if isinstance(spread, _Squares):
+            spread = replace(spread, rows=spread.rows[:, kept])
+        elif spread is not None:
+            spread = spread[np.ix_(kept, kept)]
         return replace(self, counts=self.counts[kept], spread=spread)
 
     def covariance(self, gradients: Array) -> Array:
         """Linearised covariance of estimates, from their gradients by (class, estimate)."""
-        if self.spread is None:
+        spread = vars(self)["_spread"]
+        if spread is None:
             return gradients.T @ (self.counts[:, None] * gradients)
-        covariance = gradients.T @ self.spread @ gradients
+        if isinstance(spread, _Squares):
+            moves, variances = spread.rows @ gradients, spread.diagonal
+            covariance = moves.T @ (spread.weights[:, None] * moves)
+        else:
+            covariance, variances = gradients.T @ spread @ gradients, np.diag(spread)
         # Where the terms cancel, rounding leaves a variance of either sign that should be 0.
-        real = np.diag(covariance) > 1e-12 * (np.abs(np.diag(self.spread)) @ gradients**2)
+        real = np.diag(covariance) > 1e-12 * (np.abs(variances) @ gradients**2)
         return covariance * np.outer(real, real)
 
     def linearise(self, statistic: Callable[[Array], Array]) -> tuple[Array, Array]:
