@@ -172,7 +172,8 @@ class Explorer:
         ]
         offset = {"xOffset": {"field": "name", "sort": names}} if len(self._bars) > 1 else {}
         point = {"type": "point", "filled": True, "opacity": 1, "size": 55, "tooltip": True}
-        dashed = by_series(dashes, legend=None)
+        # On the same field, its lack of a legend would hide the others' too.
+        dashed = {**by_series(dashes, legend=None), "field": "dash"}
         return [
             layer(["bar"], {"type": "bar", "tooltip": True}, **offset),
             *(
@@ -219,7 +220,7 @@ class Explorer:
             "data": {"values": table, "format": {"type": "csv", "parse": {"setting": "number"}}},
             "transform": [
                 {"filter": f"datum.setting == setting || datum.setting == {FIXED}"},
-                {"calculate": "names[datum.series]", "as": "name"},
+                *({"calculate": "names[datum.series]", "as": x} for x in ("name", "dash")),
                 {"calculate": r"split(split(lists, '\n')[datum.x], '\t')", "as": "xs"},
                 {"calculate": "split(datum.y, ' ')", "as": "ys"},
                 {"flatten": ["xs", "ys"]},
