@@ -2,7 +2,7 @@ title: "fecund: five fertility papers, recomputed"
 author: The fecund developers
 copyright: "2026"
 only_build_toc_files: true
-exclude_patterns: [".*", "**/.*", _build, tests]
+exclude_patterns: [".*", "**/.*", _build, _records, tests]
 bibtex_bibfiles: [book/references.bib]
 
 execute:

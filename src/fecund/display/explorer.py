@@ -17,15 +17,20 @@ from fecund.display import figures
 
 FIXED = -1  # the setting of a series that no control moves
 _BAR = "#c3c9d1"
-_SHAPES = "circle", "square", "triangle-up", "diamond", "cross"
-_DASHES = [1, 0], [6, 3], [7, 3, 2, 3], [2, 2], [9, 2]
+_LOOKS = [  # as in figures.SERIES
+    ("circle", [1, 0]),
+    ("square", [6, 3]),
+    ("triangle-up", [7, 3, 2, 3]),
+    ("diamond", [2, 2]),
+    ("cross", [9, 2]),
+]
 _LINES = {"both": "linear", "line": "linear", "step": "step-after"}
 _WITH_MARKERS = "both", "point"
 
 
-def _dashed_symbol(on: float, off: float, *rest: float) -> str:
+def _dashed_symbol(dash: list[int]) -> str:
     """A piece of dashed line as an SVG path, for the legend."""
-    edges = np.cumsum([0, *[on, off, *rest] * 20]).clip(max=20) / 5 - 2
+    edges = np.cumsum([0, *dash * 20]).clip(max=20) / 5 - 2
     dashes = zip(edges[:-1:2], edges[1::2], strict=True)
     return "".join(f"M{a:.1f},-.2H{b:.1f}v.4H{a:.1f}z" for a, b in dashes if a < b)
 
@@ -152,36 +157,26 @@ class Explorer:
     def _layers(self) -> list[dict[str, Any]]:
         names, numbers = list(self.marks), self._numbers
 
-        def by_series(styles: list[Any], **more: Any) -> dict[str, Any]:
-            return {"field": "name", "scale": {"domain": names, "range": styles}, **more}
+        def by_series(styles: list[str]) -> dict[str, Any]:
+            return {"field": "name", "title": None, "scale": {"domain": names, "range": styles}}
 
-        def layer(kinds: Any, mark: dict[str, Any], **encoding: Any) -> dict[str, Any]:
-            chosen = [name for name in names if self.marks[name] in kinds]
+        def layer(chosen: list[str], mark: dict[str, Any], **encoding: Any) -> dict[str, Any]:
             only = [{"filter": {"field": "name", "oneOf": chosen}}]
+            colour = by_series([self._colour(name) for name in names])
             return {"transform": only, "mark": mark, "encoding": {"color": colour, **encoding}}
 
-        colour = by_series([self._colour(name) for name in names], title=None)
-        dashes = [_DASHES[numbers.get(name, 0) % len(_DASHES)] for name in names]
-        shapes = [
-            _SHAPES[numbers[name] % len(_SHAPES)]
-            if kind in _WITH_MARKERS
-            else "M-1,-1h2v2h-2z"
-            if kind == "bar"
-            else _dashed_symbol(*dash)
-            for (name, kind), dash in zip(self.marks.items(), dashes, strict=True)
-        ]
         offset = {"xOffset": {"field": "name", "sort": names}} if len(self._bars) > 1 else {}
-        point = {"type": "point", "filled": True, "opacity": 1, "size": 55, "tooltip": True}
-        # On the same field, its lack of a legend would hide the others' too.
-        dashed = {**by_series(dashes, legend=None), "field": "dash"}
-        return [
-            layer(["bar"], {"type": "bar", "tooltip": True}, **offset),
-            *(
-                layer([kind], {"type": "line", "interpolate": joined}, strokeDash=dashed)
-                for kind, joined in _LINES.items()
-            ),
-            layer(_WITH_MARKERS, point, shape=by_series(shapes, title=None)),
-        ]
+        layers, shapes = [layer(self._bars, {"type": "bar"}, **offset)] if self._bars else [], []
+        for name, kind in self.marks.items():
+            shape, dash = _LOOKS[numbers.get(name, 0) % len(_LOOKS)]
+            if kind in _LINES:
+                line = {"type": "line", "interpolate": _LINES[kind], "strokeDash": dash}
+                layers.append(layer([name], line))
+            symbol = "square" if kind == "bar" else _dashed_symbol(dash)
+            shapes.append(shape if kind in _WITH_MARKERS else symbol)
+        marked = [name for name, kind in self.marks.items() if kind in _WITH_MARKERS]
+        point = {"type": "point", "filled": True, "opacity": 1, "size": 55}
+        return [*layers, layer(marked, point, shape=by_series(shapes))]
 
     def spec(self) -> dict[str, Any]:
         """The chart, in Vega-Lite 5."""
@@ -220,7 +215,7 @@ class Explorer:
             "data": {"values": table, "format": {"type": "csv", "parse": {"setting": "number"}}},
             "transform": [
                 {"filter": f"datum.setting == setting || datum.setting == {FIXED}"},
-                *({"calculate": "names[datum.series]", "as": x} for x in ("name", "dash")),
+                {"calculate": "names[datum.series]", "as": "name"},
                 {"calculate": r"split(split(lists, '\n')[datum.x], '\t')", "as": "xs"},
                 {"calculate": "split(datum.y, ' ')", "as": "ys"},
                 {"flatten": ["xs", "ys"]},
@@ -240,7 +235,10 @@ class Explorer:
                     "orient": "top",
                     "columns": 2 if max(map(len, self.marks)) < 18 else 1,
                     "labelLimit": 0,
-                    "symbolSize": 90,
+                    "symbolSize": 110,
+                    "symbolStrokeWidth": 0,
+                    "labelOffset": 9,
+                    "columnPadding": 22,
                     **text,
                 },
             },
