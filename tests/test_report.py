@@ -7,6 +7,7 @@ import pandas as pd
 import pytest
 
 from fecund import survey
+from fecund.notes import Kind, Note
 from fecund.paths import DATA
 from fecund.survey import report
 from fecund.survey.methods import life_course
@@ -133,5 +134,5 @@ def test_the_report_names_the_method_and_explains_h(whole):
     assert "the mean of the periods in window_h" in whole[1]
     result = survey.analyse(DATA / "examples" / "survey.csv", only="last_birth_rates")
     row = next(x for x in result.records if x["parameter"] == "rate_year_5")
-    row["note"] = "contradicted by this file: counting every birth gives 0.136"
+    row["notes"] = (Note("any words", Kind.CONTRADICTED, evidence="a count gives 0.136"),)
     assert "year 5 (paper method) is" in words(report.page(result))

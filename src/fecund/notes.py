@@ -29,8 +29,9 @@ class Kind(Enum):
     CONTRADICTED = auto()  # facts: evidence
     AGES_LEFT_OUT = auto()  # facts: ages, the first year of each age group
     AGES_IN_PART = auto()
-    LOSS = auto()
-    MISDATED = auto()
+    LOSS = auto()  # facts: share, of the women or births that an estimate should rest on
+    DISPLACED = auto()
+    HEAPED = auto()
     POOR_FORECAST = auto()
     NO_UNION_STATUS = auto()
     SAME_AS_LIKELIHOOD = auto()

@@ -26,6 +26,7 @@ def run(given: argparse.Namespace) -> None:
         yes=given.yes,
         only=given.only,
         pool=given.pool,
+        back_dating=not given.no_report,
         hints=Hints(**{name: getattr(given, name) for name in HINTS}),
         **{setting.name: getattr(given, setting.name) for setting in fields(survey.Settings)},
     )

@@ -65,7 +65,7 @@ def _two_step(tally: Tally, setting: model.Window, classes: Tally) -> list[Estim
     chances = model.pmf(m, min(alpha, 1), setting, len(classes.counts) - 1)
     test = goodness.multinomial(classes, chances, fitted=2)
     return [
-        positive("paper", "m", m, covariance[0, 0], tally).noting(str(test)),
+        positive("paper", "m", m, covariance[0, 0], tally).noting(test.note),
         _fecund(alpha, covariance[1, 1], tally),
     ]
 
@@ -78,7 +78,7 @@ def _likelihood(classes: Tally, setting: model.Window) -> list[Estimate]:
     m, alpha = profile.summarise("likelihood", law, classes, top)
     test = goodness.multinomial(classes, law.probabilities(top.point), fitted=2)
     unbounded = f"the search ends at m = {HIGHEST_M}" if m.upper == HIGHEST_M else ""
-    return [m.noting(str(test) if top.converged else "", unbounded), alpha]
+    return [m.noting(test.note if top.converged else "", unbounded), alpha]
 
 
 def estimate(tally: Tally, setting: model.Window, last_is_open: bool = False) -> list[Estimate]:

@@ -75,7 +75,7 @@ def by_likelihood(waits: Waits, tally: Tally) -> list[Estimate]:
     rows = [row.noting(note) for row in rows]
     if top.converged:
         plausible = "theta = 0 is not ruled out" if rows[0].lower == 0 else ""
-        rows[0] = rows[0].noting(str(laws.fit_test(waits, tally, "likelihood", top)), plausible)
+        rows[0] = rows[0].noting(laws.fit_test(waits, tally, "likelihood", top).note, plausible)
     return rows
 
 
@@ -98,5 +98,5 @@ def estimate(waits: Waits, tally: Tally) -> list[Estimate]:
         else:
             top = maximise(law, women.counts)
             first, *rest = profile.summarise(method, law, women, top)
-            rows += [first.noting(str(laws.fit_test(waits, tally, method, top))), *rest]
+            rows += [first.noting(laws.fit_test(waits, tally, method, top).note), *rest]
     return rows

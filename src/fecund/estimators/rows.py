@@ -6,9 +6,13 @@ from typing import Any
 import pandas as pd
 
 from fecund.inference.intervals import Estimate
+from fecund.notes import Kind, Note
 
 COLUMNS = ("paper", "group", "method", "parameter", "estimate", "se", "lower", "upper", "n", "note")
 SMALL_GROUP = 50
+_SMALL = Note(f"small group: under {SMALL_GROUP} women", Kind.SMALL_GROUP)
+
+Record = dict[str, Any]  # a row: a value for each of COLUMNS, and the `notes` behind its `note`
 
 
 def group_name(*parts: str) -> str:
@@ -16,17 +20,23 @@ def group_name(*parts: str) -> str:
     return "; ".join(part for part in parts if part) or "all"
 
 
-def rows(
-    paper: str, group: str, n: int | None, estimates: Iterable[Estimate]
-) -> list[dict[str, Any]]:
+def rows(paper: str, group: str, n: int | None, estimates: Iterable[Estimate]) -> list[Record]:
     """Place estimates in their paper and group, flagging a small or a weighted sample."""
-    flag = f"small group: under {SMALL_GROUP} women" if n and n < SMALL_GROUP else ""
+    flag = _SMALL if n and n < SMALL_GROUP else ""
     if n is None:
         flag = "weighted counts: the interval takes their total as the sample size"
     return [{"paper": paper, "group": group, "n": n, **vars(row.noting(flag))} for row in estimates]
 
 
-def frame(records: list[dict[str, Any]]) -> pd.DataFrame:
+def noted(record: Record, *notes: Note) -> Record:
+    """A copy of the row with `notes` ahead of its own, as a check's findings matter most."""
+    if not notes:
+        return record
+    both = (*notes, *record["notes"])
+    return {**record, "note": "; ".join(both), "notes": both}
+
+
+def frame(records: list[Record]) -> pd.DataFrame:
     """The rows as a table in the columns of estimates.csv."""
     numbers = dict.fromkeys(("estimate", "se", "lower", "upper"), float)
     return pd.DataFrame(records, columns=COLUMNS).astype({**numbers, "n": "Int64"})

@@ -7,6 +7,7 @@ import numpy as np
 from scipy.special import chdtrc
 
 from fecund.inference.tally import Tally
+from fecund.notes import Kind, Level, Note
 from fecund.values import Array
 
 LEAST_EXPECTED = 5
@@ -23,6 +24,11 @@ class Test:
     def p_value(self) -> float:
         """NaN when the fit has used up the degrees of freedom."""
         return float(chdtrc(self.df, self.statistic)) if self.df > 0 else math.nan
+
+    @property
+    def note(self) -> Note:
+        """The test as a note on an estimate."""
+        return Note(str(self), Kind.TEST_OF_FIT, Level.DETAIL, p=self.p_value)
 
     def __str__(self) -> str:
         if self.df < 1:

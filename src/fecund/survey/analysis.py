@@ -2,7 +2,8 @@
 
 import re
 from collections.abc import Mapping
-from dataclasses import dataclass, field, fields
+from dataclasses import dataclass, field, fields, replace
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -10,21 +11,24 @@ import pandas as pd
 from tqdm import tqdm
 
 from fecund import PAPERS, values
-from fecund.errors import InputError
-from fecund.estimators.rows import frame, group_name, rows
+from fecund.errors import InputError, NoEstimate
+from fecund.estimators.rows import Record, frame, group_name, rows
 from fecund.inference.intervals import Estimate
 from fecund.inference.tally import Tally
+from fecund.notes import Kind, Level, Note
 from fecund.survey import reading
-from fecund.survey.checks import against_counts, age_range, losses
-from fecund.survey.methods import populations, rates, steps
+from fecund.survey.checks import against_counts, age_range, forecast, losses
+from fecund.survey.methods import life_course, other_h, populations, rates, steps
 from fecund.survey.methods.steps import estimators as estimators
 from fecund.survey.settings import Settings
-from fecund.survey.women import MONTH_NOT_KNOWN, Women
+from fecund.survey.women import Women
 from fecund.tables.files import Source
 from fecund.tables.sheet import Hints
 
 FEW_CLUSTERS_DF = 8
 METHODS = (*PAPERS, "life_course")
+_ONE_CLUSTER = Note("one cluster: the sampling error cannot be measured")
+_FEW_CLUSTERS = Note("few clusters: the interval is rough", Kind.FEW_CLUSTERS)
 
 
 @dataclass
@@ -34,7 +38,9 @@ class Analysis:
     `estimates` is estimates.csv. `left_out` counts women by the step that left them out and the
     reason. `skipped` gives the reason for each method that could not run, and `only` lists those
     that were asked for. `groups` holds each subgroup's usable women under its name, such as
-    ``v025=urban``, or under empty text where there are no subgroups.
+    ``v025=urban``, or under empty text where there are no subgroups. `findings` is what the run
+    itself has to warn of. `forecasts` has, for each subgroup that was tried, the table of the
+    back-dating check or the reason why there is none.
     """
 
     survey: reading.Survey
@@ -46,11 +52,27 @@ class Analysis:
     tallies: dict[tuple[str, str], Tally] = field(default_factory=dict)
     only: tuple[str, ...] = METHODS
     groups: dict[str, Women] = field(default_factory=dict)
+    findings: list[Note] = field(default_factory=list)
+    forecasts: dict[str, pd.DataFrame | str] = field(default_factory=dict)
+
+    @property
+    def _in_order(self) -> list[Record]:
+        return sorted(self.records, key=lambda record: METHODS.index(record["paper"]))
 
     @property
     def estimates(self) -> pd.DataFrame:
         """The rows of estimates.csv, paper by paper."""
-        return frame(sorted(self.records, key=lambda record: METHODS.index(record["paper"])))
+        return frame(self._in_order)
+
+    @property
+    def annotated(self) -> pd.DataFrame:
+        """`estimates`, with each row's `notes` as data in one more column."""
+        return self.estimates.assign(notes=[record["notes"] for record in self._in_order])
+
+    @cached_property
+    def by_h(self) -> dict[str, pd.DataFrame]:
+        """The estimates that depend on h, at other values of it. They are made on first use."""
+        return {"open_status": other_h.status_by_h(self), "birth_counts": other_h.counts_by_h(self)}
 
     @property
     def left_out(self) -> pd.DataFrame:
@@ -61,8 +83,11 @@ class Analysis:
     @property
     def remarks(self) -> list[str]:
         """What the reader noticed, and each method that was skipped."""
-        skipped = (f"{method} was skipped: {reason}" for method, reason in self.skipped.items())
-        return [*self.survey.notices, *skipped]
+        skipped = (
+            Note(f"{method} was skipped: {reason}", Kind.SKIPPED, method=method, reason=reason)
+            for method, reason in self.skipped.items()
+        )
+        return [*self.survey.notices, *self.findings, *skipped]
 
     @property
     def unweighted(self) -> pd.DataFrame:
@@ -84,14 +109,12 @@ class Analysis:
     def record(self, paper: str, group: str, tally: Tally, found: list[Estimate]) -> None:
         """Add one group's estimates, flagging a design too thin for its errors."""
         if tally.n and tally.df == 0:
-            bare = (
-                Estimate(row.method, row.parameter, row.estimate, note=row.note) for row in found
-            )
             found = [
-                row.noting("one cluster: the sampling error cannot be measured") for row in bare
+                replace(row, se=np.nan, lower=np.nan, upper=np.nan).noting(_ONE_CLUSTER)
+                for row in found
             ]
         elif tally.n and tally.df is not None and tally.df < FEW_CLUSTERS_DF:
-            found = [row.noting("few clusters: the interval is rough") for row in found]
+            found = [row.noting(_FEW_CLUSTERS) for row in found]
         self.records += rows(paper, group, tally.n, found)
         self.tallies[paper, group] = tally
 
@@ -103,9 +126,9 @@ def _add(result: Analysis, paper: str, label: str, step: steps.Step) -> None:
             result.records += rows(paper, group_name(label, part.name), part.n, part.rows)
         else:
             result.record(paper, group_name(label, part.name), part.tally, part.rows)
-        remark = f"warning: rows of {paper} are blank, as most women are lost ({part.loss.reason})"
-        if part.loss.is_most and remark not in result.survey.notices:
-            result.survey.notices.append(remark)
+        text = f"rows of {paper} are blank, as most women are lost ({part.loss.reason})"
+        if part.loss.is_most and (note := Note(text, level=Level.WARNING)) not in result.findings:
+            result.findings.append(note)
 
 
 def _chosen_methods(only: Any) -> tuple[str, ...]:
@@ -129,6 +152,7 @@ def analyse(
     progress: bool = True,
     only: Any = None,
     pool: Any = False,
+    back_dating: bool = True,
     **settings: Any,
 ) -> Analysis:
     """Read a women's file (or a DataFrame) and run every method that it can feed.
@@ -138,6 +162,7 @@ def analyse(
     dict, or text such as ``"born=v008, married=m012"``. Any other keyword is one of `Settings`;
     None leaves it at its default. With `progress`, a long run shows a bar. `only` names the
     methods to run, as their notebooks are named. With `pool`, several surveys are merged.
+    `back_dating` tests the life-course model's forecasts on the file, at the cost of another fit.
     """
     known = [setting.name for setting in fields(Settings)]
     if unknown := sorted(set(settings) - set(known)):
@@ -175,22 +200,27 @@ def analyse(
                     if step.skipped:
                         skips.setdefault((step.name, step.skipped), []).append(label)
                 bar.update()
-            age_range.annotate(result.records[start:], *ages)
-            against_counts.annotate(result.records[start:], label, group, chosen)
+            found = age_range.checked(result.records[start:], *ages)
+            result.records[start:] = against_counts.checked(found, label, group, chosen)
+    if back_dating and "life_course" in papers:
+        result.forecasts = _forecasts(result.groups)
     for (name, reason), labels in skips.items():
         some = "" if len(labels) == len(survey.groups) else f" for {', '.join(labels)}"
         result.skipped[name + some] = reason
     if not result.records:
         reasons = "; ".join(f"{paper}: {reason}" for paper, reason in result.skipped.items())
         raise InputError(f"{survey.source}: no method can run. {reasons}")
-    _warn_of_faults(result, women)
+    result.findings += losses.of_faults(women)
     return result
 
 
-def _warn_of_faults(result: Analysis, women: Women) -> None:
-    """Many bad dates usually mean a misread column, so they must not hide in a table."""
-    for kind in ("births", "marriage", "parity"):
-        for reason, marks in women.faults[kind].items():
-            if marks.mean() > 0.02 and reason != MONTH_NOT_KNOWN:
-                remark = f"warning: some methods leave out {marks.mean():.0%} of women ({reason})"
-                result.survey.notices.append(remark)
+def _forecasts(groups: dict[str, Women]) -> dict[str, pd.DataFrame | str]:
+    """The back-dating check of the largest subgroups."""
+    largest = sorted(groups, key=lambda name: -len(groups[name]))[: forecast.MOST_GROUPS_CHECKED]
+    found: dict[str, pd.DataFrame | str] = {}
+    for name in (name for name in groups if name in largest):
+        try:
+            found[name] = life_course.back_dating(groups[name])
+        except NoEstimate as reason:
+            found[name] = str(reason)
+    return found

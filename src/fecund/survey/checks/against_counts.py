@@ -6,6 +6,7 @@ correlation between them, so the rule can be run on every row.
 """
 
 from collections.abc import Iterator, Mapping
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import pairwise
@@ -14,8 +15,9 @@ from typing import Any
 import numpy as np
 
 from fecund.errors import NoEstimate
-from fecund.estimators.rows import group_name
+from fecund.estimators.rows import Record, group_name, noted
 from fecund.inference.intervals import wilson
+from fecund.notes import Kind, Note, of_kind
 from fecund.survey.methods import populations
 from fecund.survey.settings import Settings
 from fecund.survey.women import Women, deliveries
@@ -26,8 +28,6 @@ SHARE_MARGIN, RATE_MARGIN = 0.05, 0.1  # a difference in a share; a ratio of rat
 FEW_CASES = 25
 BACK, OLDEST = 60, 120  # months: births this long ago have had time to be followed
 SAME_PERIOD = ("paper", "age_parity", "schmertmann")  # as the counted rates
-
-Record = dict[str, Any]
 
 
 @dataclass(frozen=True)
@@ -82,9 +82,12 @@ class _Group:
     """A subgroup's women, those in union (`kept`), and rows by (paper, part, method, parameter)."""
 
     def __init__(self, women: Women, settings: Settings, rows: Mapping[tuple[str, ...], Record]):
-        reasons = {**populations._not_in_union(women, settings), **women.faults["births"]}
         self.women, self.settings, self.rows = women, settings, rows
-        self.kept = women.sift(reasons)[0]
+
+    @cached_property
+    def kept(self) -> Array:
+        reasons = populations.not_in_union(self.women, self.settings)
+        return self.women.sift({**reasons, **self.women.faults["births"]})[0]
 
     def of(self, paper: str, *parameters: str) -> Iterator[tuple[str, Record]]:
         for (name, part, _, parameter), row in self.rows.items():
@@ -165,7 +168,7 @@ def _rates(group: _Group) -> Findings:
         # Where ages are missing, total fertility by cohort and by period cover different ones.
         if not counted or row["method"] not in SAME_PERIOD:
             continue
-        if "leaves out" in counted["note"] or "only in part" in counted["note"]:
+        if of_kind(counted["notes"], Kind.AGES_LEFT_OUT, Kind.AGES_IN_PART):
             continue
         if _apart(_count(row), _count(counted)):
             yield row, f"counting every birth gives {round(counted['estimate'], 7):#.3g}"
@@ -179,21 +182,18 @@ _CHECKS = {
 }
 
 
-def annotate(records: list[Record], label: str, women: Women, settings: Settings) -> None:
-    """Add the evidence to the note of each contradicted row, among one subgroup's `records`."""
+def checked(records: list[Record], label: str, women: Women, settings: Settings) -> list[Record]:
+    """One subgroup's rows, with the evidence noted on each that is contradicted."""
     rows: dict[tuple[str, ...], Record] = {}
     for row in records:
         part = row["group"].removeprefix(group_name(label)).removeprefix("; ")
-        rough = any(words in row["note"] for words in ("small group", "few clusters"))
+        rough = of_kind(row["notes"], Kind.SMALL_GROUP, Kind.FEW_CLUSTERS)
         if np.isfinite(row["estimate"]) and not rough:  # a rough interval proves nothing
             rows[row["paper"], part, row["method"], row["parameter"]] = row
     papers = {key[0] for key in rows} & set(_CHECKS)
-    if not papers:
-        return
-    group = _Group(women, settings, rows)
+    group, found = _Group(women, settings, rows), {}
     for check in (check for paper in papers for check in _CHECKS[paper]):
-        try:
+        with suppress(NoEstimate):  # the file lacks what this check counts
             for row, evidence in check(group):
-                row["note"] = "; ".join(filter(None, [f"{MARK}: {evidence}", row["note"]]))
-        except NoEstimate:  # the file lacks what this check counts
-            continue
+                found[id(row)] = [Note(f"{MARK}: {evidence}", Kind.CONTRADICTED, evidence=evidence)]
+    return [noted(row, *found.get(id(row), ())) for row in records]

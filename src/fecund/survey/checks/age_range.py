@@ -1,12 +1,11 @@
 """Notes on the rates of age groups that the women fill only in part."""
 
-import re
-from typing import Any
-
 import numpy as np
 
+from fecund.estimators.rows import Record, noted
+from fecund.notes import Kind, Note, of_kind
 from fecund.survey.checks import file as file_checks
-from fecund.survey.methods.rates import AGE_GROUPS, TFR_MONTHS
+from fecund.survey.methods.periods import AGE_GROUPS, TFR_MONTHS, age_names
 from fecund.values import Array
 
 EXPECTED_WOMEN = 25  # so many are not absent by chance
@@ -31,24 +30,28 @@ def covered(age: Array, edges: tuple[int, ...]) -> tuple[int, int]:
     )
 
 
-def annotate(records: list[dict[str, Any]], low: int, high: int) -> None:
-    """Add the note to one subgroup's `records`, whose women are aged `low` to `high`.
+def _ages_of(row: Record) -> list[int]:
+    """The age groups, by their first year, on which a row's rate draws."""
+    if row["paper"] != "last_birth_rates" or np.isnan(row["estimate"]):
+        return []
+    if row["parameter"].startswith("asfr_"):
+        return [int(row["parameter"].split("_")[1])]
+    # P/F scales every row by the young women's rates.
+    if row["parameter"] != "tfr" and row["method"] != "brass":
+        return []
+    absent = [age for x in of_kind(row["notes"], Kind.AGES_LEFT_OUT) for age in x.facts["ages"]]
+    return [age for age in AGE_GROUPS if age not in absent]
+
+
+def checked(records: list[Record], low: int, high: int) -> list[Record]:
+    """One subgroup's rows with the note where it applies, its women being aged `low` to `high`.
 
     That the oldest women were younger in the years counted is usual, and gets no note.
     """
-    cut = [age for age in AGE_GROUPS if age < low or age <= high < age + 4]
-    for row in records:
-        if row["paper"] != "last_birth_rates" or np.isnan(row["estimate"]):
-            continue
-        name, method = row["parameter"], row["method"]
-        if own := re.match(r"asfr_(\d+)", name):
-            ages = [age for age in cut if age == int(own[1])]
-        elif name == "tfr" or method == "brass":  # P/F scales every row by the young women's rates
-            absent = re.search(r"leaves out ages [^;]*|$", row["note"])
-            ages = [age for age in cut if absent and f"{age}-" not in absent[0]]
-        else:
-            continue
-        if ages:
-            groups = ", ".join(f"{age}-{age + 4}" for age in ages)
-            note = f"covers ages {groups} only in part, as the women are aged {low}-{high}"
-            row["note"] = "; ".join(filter(None, [note, row["note"]]))
+
+    def notes(row: Record) -> list[Note]:
+        ages = [age for age in _ages_of(row) if age < low or age <= high < age + 4]
+        text = f"covers ages {age_names(ages)} only in part, as the women are aged {low}-{high}"
+        return [Note(text, Kind.AGES_IN_PART)] if ages else []
+
+    return [noted(row, *notes(row)) for row in records]

@@ -7,8 +7,9 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from fecund.inference.intervals import Estimate, missing
+from fecund.notes import Level, Note
 from fecund.survey.methods import populations
-from fecund.survey.women import WEIGHT_OF_ZERO, Women
+from fecund.survey.women import MONTH_NOT_KNOWN, WEIGHT_OF_ZERO, Women
 from fecund.values import Array
 
 NOTED_SHARE = 0.001
@@ -95,6 +96,16 @@ def of_mothers(women: Women, rows: Array, reasons: Mapping[str, Array], months: 
     share = Loss.among(rows & latest, reasons).share
     is_large = share >= max(LARGE_SHARE, 1.5 * loss.share) and share * (rows & latest).sum() >= 5
     return replace(loss, of_latest=share) if is_large else loss
+
+
+def of_faults(women: Women) -> list[Note]:
+    """Many bad dates usually mean a misread column, so they must not hide in a table."""
+    return [
+        Note(f"some methods leave out {marks.mean():.0%} of women ({reason})", level=Level.WARNING)
+        for kind in ("births", "marriage", "parity")
+        for reason, marks in women.faults[kind].items()
+        if marks.mean() > 0.02 and reason != MONTH_NOT_KNOWN
+    ]
 
 
 def in_part(women: Women, part: str) -> Array:

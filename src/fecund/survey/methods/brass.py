@@ -7,11 +7,12 @@ from fecund.estimators.last_birth_rates import rate_rows
 from fecund.inference.intervals import Estimate, missing
 from fecund.inference.tally import Tally
 from fecund.models import brass as model
+from fecund.survey.methods.periods import AGE_GROUPS, leaves_out, months_note
 from fecund.survey.methods.populations import column
 from fecund.survey.women import Women
 from fecund.values import Array
 
-_GROUPS = [(age, age + 4) for age in range(15, 50, 5)]
+_GROUPS = [(age, age + 4) for age in AGE_GROUPS]
 _NAMES = ["rate_year_1", "tfr", "pf_ratio", *(f"asfr_{a}_{b}" for a, b in _GROUPS)]
 _NEEDED = 5  # F at ages 30-34 draws on the rates up to 35-39
 
@@ -48,12 +49,11 @@ def brass(women: Women, years: int) -> tuple[Tally, list[Estimate]]:
     by_age = [row.noting("by age at the interview") for row in by_age]
     for i in absent:
         by_age[i] = missing("brass", [by_age[i].parameter], "no woman was seen at these ages")[0]
-    ages = ", ".join("{}-{}".format(*_GROUPS[i]) for i in absent)
     ratios = ", ".join(f"{x:.2f}" for x in parities[model.TRUSTED] / expected)
     covers = "supposes that fertility has not changed; the interval covers sampling error only"
     return tally, [
         rate.noting(covers),
-        tfr.noting("months 1-12", ages and f"leaves out ages {ages}", covers),
+        tfr.noting(months_note(12), leaves_out([AGE_GROUPS[i] for i in absent]), covers),
         *by_age,
         ratio.noting(f"mean of P/F at ages 20-24, 25-29 and 30-34: {ratios}"),
     ]

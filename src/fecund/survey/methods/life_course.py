@@ -41,7 +41,7 @@ def estimate(women: Women, settings: Settings) -> tuple[Parts, dict[str, int]]:
     births = populations.column(women, "births")
     mothers, left_out = women.without(
         {
-            **populations._not_in_union(women, settings),
+            **populations.not_in_union(women, settings),
             **populations.outside_ages(women.age, AGES),
             **women.faults["births"],
             "no birth": np.isnan(births[:, 0]),

@@ -1,6 +1,7 @@
 """How far a survey's estimates move with the non-susceptible period h, which it lacks."""
 
 from collections.abc import Callable, Iterable
+from typing import TYPE_CHECKING
 
 import numpy as np
 import pandas as pd
@@ -9,14 +10,16 @@ from fecund.errors import InputError
 from fecund.estimators import birth_counts, open_status
 from fecund.inference.intervals import Estimate
 from fecund.inference.tally import Tally
-from fecund.survey.analysis import Analysis
+
+if TYPE_CHECKING:
+    from fecund.survey.analysis import Analysis
 
 SHIFTS_YEARS = (-0.25, 0, 0.25, 0.5)
 _COLUMNS = ["group", "h", "parameter", "estimate", "se", "lower", "upper"]
 
 
 def _over_h(
-    result: Analysis, paper: str, h: float, estimate: Callable[[Tally, float], Iterable[Estimate]]
+    result: "Analysis", paper: str, h: float, estimate: Callable[[Tally, float], Iterable[Estimate]]
 ) -> pd.DataFrame:
     rows = []
     for shift in SHIFTS_YEARS:
@@ -32,13 +35,13 @@ def _over_h(
     return pd.DataFrame(rows, columns=_COLUMNS)
 
 
-def status_by_h(result: Analysis) -> pd.DataFrame:
+def status_by_h(result: "Analysis") -> pd.DataFrame:
     """The open-status estimates of each group, with h shifted from its setting."""
     h, g = result.settings.h, result.settings.g
     return _over_h(result, "open_status", h, lambda t, shift: open_status.estimate(t, h + shift, g))
 
 
-def counts_by_h(result: Analysis) -> pd.DataFrame:
+def counts_by_h(result: "Analysis") -> pd.DataFrame:
     """The birth-counts likelihood estimates, with every period shifted; `h` is their mean."""
     years, shares = result.settings.window, result.settings.window_shares
     h = np.array(result.settings.window_h)

@@ -16,6 +16,7 @@ from fecund.values import Array
 
 # A first birth sooner after the union than this was conceived before it.
 EARLIEST_MARITAL_BIRTH = 8
+_UNION_NOT_KNOWN = "union status not known"
 
 
 @dataclass(frozen=True)
@@ -51,11 +52,11 @@ def _bands(name: str, months: Array, edges: tuple[int, ...]) -> Iterator[tuple[s
         yield f"{name}={low}-{high - 1}", ~_outside(months, (low, high))
 
 
-def _not_in_union(women: Women, settings: Settings) -> Reasons:
+def not_in_union(women: Women, settings: Settings) -> Reasons:
     """Without a current status, all women who were ever in union have to serve."""
     if women.in_union is not None and settings.unions == "current":
         return {
-            "union status not known": np.isnan(women.in_union),
+            _UNION_NOT_KNOWN: np.isnan(women.in_union),
             "not in union": women.in_union == 0,
         }
     return {} if women.married is None else {"never in union": np.isnan(women.married)}
@@ -63,7 +64,7 @@ def _not_in_union(women: Women, settings: Settings) -> Reasons:
 
 def unknown_statuses(women: Women) -> Reasons:
     """The women without an answer on union, and those without one on pregnancy or amenorrhoea."""
-    reasons = {} if women.in_union is None else {"union status not known": np.isnan(women.in_union)}
+    reasons = {} if women.in_union is None else {_UNION_NOT_KNOWN: np.isnan(women.in_union)}
     if (pregnant := women.pregnant) is not None and women.amenorrhoeic is not None:
         unknown = np.isnan(pregnant) | ((pregnant == 0) & np.isnan(women.amenorrhoeic))
         reasons["status not known"] = unknown
@@ -72,7 +73,7 @@ def unknown_statuses(women: Women) -> Reasons:
 
 def eligible(women: Women, settings: Settings, mothers: bool) -> Array:
     """The women whom a method for women in union would take, if all their answers were known."""
-    out = [x for why, x in _not_in_union(women, settings).items() if "not known" not in why]
+    out = [x for why, x in not_in_union(women, settings).items() if why != _UNION_NOT_KNOWN]
     if mothers and women.last_birth is not None:
         out.append(
             np.isnan(women.last_birth) & ~np.any(list(women.faults["births"].values()), axis=0)
@@ -101,7 +102,7 @@ def open_status(women: Women, settings: Settings) -> Population:
     column(women, "amenorrhoeic"), column(women, "pregnant")
     kept, left_out = replace(women, births=None).without(
         {
-            **_not_in_union(women, settings),
+            **not_in_union(women, settings),
             **outside_ages(women.age, settings.status_ages),
             "status not known": unknown_statuses(women)["status not known"],
         }
@@ -128,7 +129,7 @@ def infecundity(women: Women, settings: Settings) -> Population:
     months = ago[who, slot] - np.where(slot > 0, ended[who, slot], 0) - 1
     counted = (parity >= lowest) & (parity <= highest)
     reasons = {
-        **_not_in_union(women, settings),
+        **not_in_union(women, settings),
         **women.faults["births"],
         **women.faults["intervals"],
         "no birth": np.isnan(ago[:, 0]),
@@ -155,7 +156,7 @@ def birth_counts(women: Women, settings: Settings) -> Population:
     kept, left_out = women.without(
         {
             **outside_ages(women.age, settings.window_ages),
-            **_not_in_union(women, settings),
+            **not_in_union(women, settings),
             **women.faults["marriage"],
             "no date of first union": np.isnan(married),
             f"married under {settings.window} years": married < months,
@@ -190,7 +191,7 @@ def first_conception(women: Women, settings: Settings) -> Population:
     reasons = {
         **women.faults["marriage"],
         "never in union": np.isnan(married),
-        **_not_in_union(women, settings),
+        **not_in_union(women, settings),
         **women.faults["births"],
         **outside_ages(women.age - married, settings.marriage_ages, "first married at"),
         "first birth before the union": gap < 0,

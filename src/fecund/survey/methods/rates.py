@@ -11,12 +11,11 @@ from fecund.inference.intervals import Estimate, missing
 from fecund.inference.tally import Tally
 from fecund.survey.methods import census
 from fecund.survey.methods.brass import brass
+from fecund.survey.methods.periods import AGE_GROUPS, TFR_MONTHS, leaves_out, months_note
 from fecund.survey.methods.populations import column, for_rates
 from fecund.survey.women import Women
 from fecund.values import Array
 
-TFR_MONTHS = 36
-AGE_GROUPS = range(15, 50, 5)
 ASFR_NAMES = [f"asfr_{age}_{age + 4}" for age in AGE_GROUPS]
 BY_PARITY = ("age_parity", "brass")
 _LAST_YEAR_ONLY = ("last_year", "brass")
@@ -64,12 +63,6 @@ def _all_births(women: Women, months: int) -> Births:
     return births
 
 
-def _leaves_out(groups: list[int]) -> str:
-    """The note on a total that lacks the age groups which start at these ages, if any."""
-    ages = ", ".join(f"{age}-{age + 4}" for age in groups)
-    return ages and f"leaves out ages {ages}"
-
-
 def _by_age(
     name: str, women: Women, births: Births, months: int, until: Any = np.inf
 ) -> list[Estimate]:
@@ -87,7 +80,7 @@ def _by_age(
     unseen = np.flatnonzero(tally.counts[len(spans) :] == 0)
     for i in unseen:
         rows[i] = missing(name, [ASFR_NAMES[i]], "no woman was seen at these ages")[0]
-    return [tfr.noting(_leaves_out([AGE_GROUPS[i] for i in unseen])), *rows]
+    return [tfr.noting(leaves_out([AGE_GROUPS[i] for i in unseen])), *rows]
 
 
 def _counted(
@@ -107,7 +100,7 @@ def direct(women: Women, years: int) -> Found:
 def last_year(women: Women, years: int) -> Found:
     """The usual census estimate: last births in months 1 to 12. It gives no earlier year."""
     tally, rows = _counted("last_year", women, _last_births(women), years=1, months=12)
-    return tally, [rows[0], *(row.noting("months 1-12") for row in rows[1:])]
+    return tally, [rows[0], *(row.noting(months_note(12)) for row in rows[1:])]
 
 
 def age_parity(women: Women, years: int, constants: census.Constants | None = None) -> Found:
@@ -173,7 +166,7 @@ def paper(women: Women, years: int) -> Found:
 
     (tfr,) = method.rate_rows("paper", ["tfr"], *cohorts.linearise(statistics), cohorts)
     absent = [age for age in AGE_GROUPS if age // 5 not in present]
-    tfr = tfr.noting("by age group at the interview", _leaves_out(absent))
+    tfr = tfr.noting("by age group at the interview", leaves_out(absent))
     return tally, [*method.estimate(tally), tfr]
 
 

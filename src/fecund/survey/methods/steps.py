@@ -11,6 +11,7 @@ from fecund.estimators import birth_counts, first_conception, infecundity, open_
 from fecund.estimators.last_birth_rates import year_names
 from fecund.inference.intervals import Estimate, missing
 from fecund.inference.tally import Tally
+from fecund.notes import Kind, Note
 from fecund.survey.checks import losses
 from fecund.survey.methods import amenorrhoea, life_course, populations, rates
 from fecund.survey.settings import Settings
@@ -76,7 +77,7 @@ def _by_parts(paper: str, women: Women, settings: Settings, before: losses.Loss)
     notes, faults = losses.notes(women, paper), losses.faults(women, left_out)
     if women.in_union is None:
         whom = "all women" if women.married is None else "women ever in union"
-        notes.append(f"no union status: {whom}")
+        notes.append(Note(f"no union status: {whom}", Kind.NO_UNION_STATUS))
     eligible = populations.eligible(women, settings, paper in ("infecundity", "life_course"))
     # One fit serves every age of the life course, so a loss at any age moves them all.
     whole = losses.Loss.among(eligible, faults if paper == "life_course" else {}, _FITTED)

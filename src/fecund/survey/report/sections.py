@@ -11,9 +11,8 @@ from fecund import PAPERS
 from fecund.display import estimates, markup, papers
 from fecund.display.page import render
 from fecund.display.papers import Item
+from fecund.notes import Kind, of_kind
 from fecund.survey.analysis import Analysis
-from fecund.survey.checks import against_counts
-from fecund.survey.methods import other_h
 from fecund.survey.report import labels, summary
 
 _ABOUT = {
@@ -33,9 +32,6 @@ _ABOUT = {
     "first_conception": "From the wait between first union and the conception of the first birth, "
     "by age at that union. Any slow group raises θ, whether or not it is adolescent.",
 }
-_BY_H = {"open_status": other_h.status_by_h, "birth_counts": other_h.counts_by_h}
-
-
 MOST_QUOTED = 4
 
 
@@ -63,7 +59,7 @@ def _by_h(found: pd.DataFrame, paper: str) -> list[Item]:
 
 def _contradictions(rows: pd.DataFrame) -> list[Item]:
     """The rows that the file's own births contradict, with the evidence for the first few."""
-    rows = rows[rows.note.str.startswith(against_counts.MARK)]
+    rows = summary.having(rows, Kind.CONTRADICTED)
     if rows.empty:
         return []
     own = rows[~rows.parameter.str.startswith("fecund")]  # these follow from the ratio
@@ -74,7 +70,7 @@ def _contradictions(rows: pd.DataFrame) -> list[Item]:
         where = [estimates.worded(row.group)] * (row.group != "all")
         if (rows.method != "paper").any() or row.paper == "last_birth_rates":
             where.append(f"{estimates.METHODS.get(row.method, row.method)} method")
-        evidence = row.note.partition("; ")[0].removeprefix(f"{against_counts.MARK}: ")
+        evidence = of_kind(row.notes, Kind.CONTRADICTED)[0].facts["evidence"]
         name = estimates.symbol(row.parameter).replace("year", "the rate in year")
         name += f" ({', '.join(where)})" if where else ""
         cases.append(f"{name} is {markup.number(row.estimate)}, but {evidence}")
@@ -91,8 +87,9 @@ def _contradictions(rows: pd.DataFrame) -> list[Item]:
 
 def _rejected(rows: pd.DataFrame) -> list[Item]:
     """The groups whose counts the fitted model fails to match, by the test in their notes."""
-    p = rows[rows.method == "likelihood"].note.str.extract(r"df, p [=<] ([\d.]+)")[0].dropna()
-    if not (failed := (p.astype(float) < 0.01).sum()):
+    notes = (note for notes in rows[rows.method == "likelihood"].notes for note in notes)
+    p = pd.Series([note.facts["p"] for note in of_kind(notes, Kind.TEST_OF_FIT)]).dropna()
+    if not (failed := (p < 0.01).sum()):
         return []
     where = f" in {failed} of the {len(p)} groups tested" * (len(p) > 1)
     text = (
@@ -136,7 +133,7 @@ def overview(result: Analysis) -> list[Item]:
 
 def section(result: Analysis, paper: str) -> list[Item]:
     """One method's results, or the reason why there are none."""
-    rows = labels.applied(result, result.estimates.query("paper == @paper"))
+    rows = labels.applied(result, result.annotated.query("paper == @paper"))
     if paper not in result.only:
         return [markup.paragraph("This method was not asked for.")]
     if rows.empty:
@@ -144,8 +141,8 @@ def section(result: Analysis, paper: str) -> list[Item]:
         return [markup.paragraph(f"Skipped: {'; '.join(reasons)}.", "notice")]
     items: list[Item] = [markup.paragraph(_ABOUT[paper].format(**asdict(result.settings)))]
     items += [*_contradictions(rows), *_rejected(rows), *papers.items(rows, paper)]
-    if paper in _BY_H:
-        items += _by_h(labels.applied(result, _BY_H[paper](result)), paper)
+    if paper in ("open_status", "birth_counts"):
+        items += _by_h(labels.applied(result, result.by_h[paper]), paper)
     return items + (_unweighted(result) if paper == "last_birth_rates" else [])
 
 

@@ -10,10 +10,9 @@ from markupsafe import Markup
 from fecund.display import answers, markup, papers
 from fecund.display.answers import FEW_GROUPS
 from fecund.display.papers import Item
-from fecund.errors import NoEstimate
+from fecund.notes import Kind, Level, Note, of_kind
 from fecund.survey.analysis import Analysis
-from fecund.survey.checks import against_counts
-from fecund.survey.methods import life_course
+from fecund.survey.checks.forecast import MOST_GROUPS_CHECKED, SCORED_AGES, Score
 from fecund.survey.report import labels
 
 # The sources of total fertility, best first.
@@ -25,9 +24,7 @@ _SOURCES = {
     "paper": "This covers three years, from last births by the paper's method.",
     "brass": "This is by Brass's method.",
 }
-SCORED_AGES = ("20-24", "25-29", "30-34", "35-39", "40-44")
-MOST_GROUPS_CHECKED = 8  # each takes a fit of its own
-POOR_MISS = 0.03  # beyond what chance gives
+_SAID = (Kind.NO_UNION_STATUS, Kind.POOR_FORECAST)  # by the opening in its own words
 
 
 def _listed(phrases: Iterable[str]) -> str:
@@ -43,11 +40,16 @@ def _where(subgroup: str) -> str:
     return subgroup and f" for {subgroup}"
 
 
+def having(rows: pd.DataFrame, kind: Kind) -> pd.DataFrame:
+    """The rows with a note of this kind."""
+    return rows.loc[[bool(of_kind(notes, kind)) for notes in rows.notes]]
+
+
 def _doubts(rows: pd.DataFrame) -> list[Item]:
     """The notes on the rows just quoted, which a reader who stops here would miss."""
     holders: dict[str, dict[str, None]] = {}
-    for subgroup, note in zip(rows.subgroup, rows.note, strict=True):
-        for remark in (x for x in note.split("; ") if x and x != "months 1-12"):
+    for subgroup, notes in zip(rows.subgroup, rows.notes, strict=True):
+        for remark in (x for x in notes if x.level > Level.DETAIL and x.kind not in _SAID):
             holders.setdefault(remark, {})[subgroup] = None
     by_whom: dict[str, list[str]] = {}
     for remark, names in list(holders.items())[:3]:
@@ -60,13 +62,13 @@ def _doubts(rows: pd.DataFrame) -> list[Item]:
 
 def _reason(result: Analysis, paper: str, rows: pd.DataFrame) -> str:
     reasons = [why for step, why in result.skipped.items() if step.startswith(paper)]
-    reasons += [note.partition("; ")[0].removeprefix("no estimate: ") for note in rows.note]
+    reasons += [x.facts["reason"] for notes in rows.notes for x in of_kind(notes, Kind.NO_ESTIMATE)]
     return f"No estimate: {reasons[0]}." if reasons else "No estimate."
 
 
 def total_fertility(result: Analysis) -> list[Item]:
     """Total fertility by the best method that the file can feed."""
-    tried = labels.applied(result, result.estimates).query("parameter == 'tfr'")
+    tried = labels.applied(result, result.annotated).query("parameter == 'tfr'")
     rows = tried.dropna(subset="estimate")
     if rows.empty:
         return [_lead("Total fertility.", _reason(result, "last_birth_rates", tried))]
@@ -91,7 +93,7 @@ def total_fertility(result: Analysis) -> list[Item]:
 def share_stopped(result: Analysis) -> list[Item]:
     """The life-course model's share of mothers who are sterile or have stopped, by age."""
     heading = "Who has stopped."
-    tried = labels.applied(result, result.estimates).query("parameter == 'stopped'")
+    tried = labels.applied(result, result.annotated).query("parameter == 'stopped'")
     rows = tried.dropna(subset="estimate").assign(age=lambda x: x.part.str.removeprefix("age="))
     if rows.empty:
         return [_lead(heading, _reason(result, "life_course", tried))]
@@ -115,8 +117,7 @@ def share_stopped(result: Analysis) -> list[Item]:
         f"stopped for good is {amount}. Birth histories cannot tell sterility from choice or the "
         "end of a union, so this counts all three."
     )
-    doubts = quoted.assign(note=quoted.note.str.replace(r"no union status[^;]*", "", regex=True))
-    return [_lead(heading, text), *_doubts(doubts), answers.stopped(rows)]
+    return [_lead(heading, text), *_doubts(quoted), answers.stopped(rows)]
 
 
 def _unions(result: Analysis) -> str:
@@ -128,26 +129,24 @@ def _unions(result: Analysis) -> str:
 
 def back_dated(result: Analysis) -> tuple[pd.DataFrame, list[str]]:
     """The largest subgroups' forecasts from five years back, and why any of them has none."""
-    tables, reasons, names = [], [], labels.of_subgroups(result)
-    largest = sorted(result.groups, key=lambda x: -len(result.groups[x]))[:MOST_GROUPS_CHECKED]
-    for name in (name for name in result.groups if name in largest):
-        try:
-            tables.append(life_course.back_dating(result.groups[name]).assign(subgroup=names[name]))
-        except NoEstimate as reason:
-            reasons.append(str(reason))
+    names, found = labels.of_subgroups(result), result.forecasts.items()
+    tables = [x.assign(subgroup=names[name]) for name, x in found if not isinstance(x, str)]
+    reasons = [x for _, x in found if isinstance(x, str)]
     return pd.concat(tables, ignore_index=True) if tables else pd.DataFrame(), reasons
 
 
 def back_dating(result: Analysis) -> list[Item]:
     """How well the model, given the histories as they stood five years ago, foretells the rest."""
     heading = "A check on this file."
+    if not result.forecasts:
+        return []
     rows, reasons = back_dated(result)
     if rows.empty or not rows.age.isin(SCORED_AGES).any():
         why = reasons[0] if reasons else "too few mothers were aged 20–44 five years ago"
         return [_lead(heading, f"The model's forecasts cannot be checked: {why}.")]
     scored = rows[rows.age.isin(SCORED_AGES)]
-    # A perfect forecast misses by the mean size of a normal error, 0.8 standard errors.
-    miss, chance = (scored.forecast - scored.observed).abs().mean(), 0.8 * scored.se.mean()
+    score = Score.of(rows)
+    miss, chance = score.miss, score.chance
     ages = f"{scored.age.min()[:2]}–{scored.age.max()[-2:]}"
     checked = list(scored.subgroup.unique())
     if len(checked) < min(len(result.groups), MOST_GROUPS_CHECKED):
@@ -167,7 +166,7 @@ def back_dating(result: Analysis) -> list[Item]:
     if chance > 1e-6:  # one cluster gives no measure of it
         text += f" Sampling error alone would give about {markup.number(100 * chance, 1)}."
     items: list[Item] = [_lead(heading, text)]
-    if miss > chance + POOR_MISS:
+    if score.is_poor:
         poor = (
             "That is a poor forecast, so take the shares stopped as rough. Fertility may have "
             "changed course, or births may be misdated around five years before the interview."
@@ -182,32 +181,41 @@ def back_dating(result: Analysis) -> list[Item]:
     return [*items, answers.back_dating(rows), markup.folded("The numbers of this check", table)]
 
 
-def _sentence(remark: str, names: set[str]) -> str:
-    """With a capital, unless it starts with one of `names`, and a full stop."""
-    text = remark.replace("warning: ", "", 1)
-    if " was skipped: " in text:
-        text = f"The method {text}"
-    elif not any(re.match(rf"{re.escape(name)}(?!\w)", text) for name in names):
+def _sentence(result: Analysis, note: Note) -> str:
+    """With a full stop, and a capital unless it starts with a name from the user's files.
+
+    A file's folder is left off, as a report is often passed on.
+    """
+    source = result.survey.source
+    text = f"The method {note.text}" if note.kind is Kind.SKIPPED else note.text
+    columns = (x for shown in result.survey.columns.values() for x in re.split(r" \+ |, ", shown))
+    if note.source not in ("", source):
+        text = f"{PurePath(note.source).name}: {text}"
+    elif not any(re.match(rf"{re.escape(name)}(?!\w)", text) for name in columns):
         text = text[:1].upper() + text[1:]
-    return "Warning: " * ("warning: " in remark) + text + "." * (not text.endswith((".", "?")))
+    text = "Warning: " * (note.level is Level.WARNING) + text.replace(source, PurePath(source).name)
+    return text + "." * (not text.endswith((".", "?")))
+
+
+def _notes(result: Analysis) -> list[Note]:
+    def read(remark: str) -> Note:  # for those of the reader's notices that are still plain text
+        level = Level.WARNING if "warning: " in remark else Level.NOTICE
+        text = remark.removeprefix(f"{result.survey.source}: ").replace("warning: ", "", 1)
+        return Note(text, level=level)
+
+    return [x if isinstance(x, Note) else read(x) for x in result.remarks]
 
 
 def remarks(result: Analysis) -> list[str]:
-    """The run's remarks as sentences, without the file's folder, as a report is often passed on."""
-    source = result.survey.source
-    columns = (x for shown in result.survey.columns.values() for x in re.split(r" \+ |, ", shown))
-    names = {*columns, *(str(x) for x in result.inputs if isinstance(x, str | PurePath))}
-    bare = (
-        x.removeprefix(f"{source}: ").replace(source, PurePath(source).name) for x in result.remarks
-    )
-    return [_sentence(remark, names) for remark in bare]
+    """The run's remarks as sentences."""
+    return [_sentence(result, note) for note in _notes(result)]
 
 
 def warnings(result: Analysis) -> list[Item]:
     """What the reader warned of, and which papers the file contradicts."""
-    found = [x for x in remarks(result) if x.startswith("Warning: ")]
-    rows = result.estimates
-    doubted = rows[rows.note.str.contains(against_counts.MARK)].paper.unique()
+    notes = _notes(result)
+    found = [_sentence(result, note) for note in notes if note.level is Level.WARNING]
+    doubted = having(result.annotated, Kind.CONTRADICTED).paper.unique()
     if len(doubted):
         names = _listed(papers.TITLES[paper].lower() for paper in doubted)
         found.append(

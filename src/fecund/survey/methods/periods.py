@@ -1,0 +1,21 @@
+"""The months and the ages that a birth rate covers, and the notes that say so."""
+
+from fecund.notes import Kind, Level, Note
+
+TFR_MONTHS = 36
+AGE_GROUPS = range(15, 50, 5)
+
+
+def age_names(ages: list[int]) -> str:
+    """The five-year groups that start at these ages, as in ``15-19, 45-49``."""
+    return ", ".join(f"{age}-{age + 4}" for age in ages)
+
+
+def leaves_out(ages: list[int]) -> str:
+    """The note on a total that lacks the age groups which start at these ages, if any."""
+    return Note(f"leaves out ages {age_names(ages)}", Kind.AGES_LEFT_OUT, ages=ages) if ages else ""
+
+
+def months_note(months: int) -> Note:
+    """The note on a rate that does not cover the usual 36 months."""
+    return Note(f"months 1-{months}", level=Level.DETAIL)
