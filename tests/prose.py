@@ -100,7 +100,7 @@ def chapter(name):
 def page(path):
     """Without its rows of claims, which test_ledger.py compares whole."""
     sections, text = [Section("")], path.read_text("utf-8")
-    add_markdown(sections, re.sub(rf"(?m)^\|.*\| \**({'|'.join(FINDINGS)})\** \|$", "", text))
+    add_markdown(sections, re.sub(rf"(?m)^\|.*\| \W*({'|'.join(FINDINGS)})\** \|$", "", text))
     return sections
 
 

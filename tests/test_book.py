@@ -5,6 +5,8 @@ from pathlib import Path
 from urllib.parse import unquote, urldefrag, urlparse
 from urllib.request import url2pathname
 
+import explorers
+import numpy as np
 import pandas as pd
 import pypdf
 import pytest
@@ -17,6 +19,8 @@ from fecund.errors import InputError
 from fecund.paths import ROOT
 
 PAGES = re.findall(r"(?:root|file): (\S+)", (ROOT / "_toc.yml").read_text())
+WITH_CONTROLS = ["introduction", *PAPERS]
+DESKTOP = {"width": 1280, "height": 900}
 PHONE = {"width": 375, "height": 700}
 QUIET = "--disable-gpu --disable-quic --disable-background-networking --disable-component-update"
 
@@ -45,7 +49,7 @@ def browser(chromium):
 @pytest.fixture
 def visit(browser, built):
     """Open a page. The test fails on any script error, missing file or request to the network."""
-    context, problems = browser.new_context(offline=True), []
+    context, problems = browser.new_context(offline=True, viewport=DESKTOP), []
     page = context.new_page()
     page.on("pageerror", problems.append)
     page.on(
@@ -85,29 +89,75 @@ def test_page_renders_fits_a_phone_and_its_links_resolve(visit, name):
         if address.startswith("file:"):
             target = Path(url2pathname(urlparse(address).path)).read_bytes()
             assert not anchor or f'id="{unquote(anchor)}"'.encode() in target, link
+    assert page.evaluate("document.documentElement.scrollHeight") <= 20_000
     page.evaluate("document.querySelectorAll('details.more').forEach(x => x.open = true)")
     page.set_viewport_size(PHONE)
-    assert page.evaluate("document.documentElement.scrollWidth") <= PHONE["width"]
+    page.wait_for_function(f"document.documentElement.scrollWidth <= {PHONE['width']}")
 
 
 def test_every_chapter_shows_figures(visit):
     assert all(visit(f"notebooks/{x}").locator("article img").count() >= 3 for x in PAPERS)
 
 
-def test_the_recomputation_and_the_papers_tables_are_not_folded(visit):
-    page = visit("notebooks/open_status")
-    expect(page.locator(".cell_input", has_text="compare(").first).to_be_visible()
-    assert (
-        page.locator("details .exhibit strong").count()
-        == 0
-        < page.locator(".exhibit strong").count()
-    )
+@pytest.mark.parametrize("name", WITH_CONTROLS)
+def test_a_figure_to_play_with_draws_the_models_values(visit, name, monkeypatch):
+    grid, start, x, y, fixed = explorers.computed(name, monkeypatch)
+    page = visit(f"notebooks/{name}")
+    page.set_viewport_size(PHONE)
+    place = page.locator(".explorer").first
+    expect(place.locator("svg.marks")).to_be_visible()
+    settings = grid[list(start)].drop_duplicates()
+    chosen = [start, *settings.sample(3, random_state=0).to_dict("records")]
+    for setting in [*chosen, *settings.tail(1).to_dict("records")]:
+        for label, value in setting.items():
+            explorers.press(place, label, grid[label].unique().tolist(), value)
+        page.evaluate("new Promise(requestAnimationFrame)")
+        here = (grid[list(start)].round(9) == pd.Series(setting)).all(axis=1)
+        wanted = pd.concat([fixed, grid[here]]).dropna(subset=y)
+        drawn = pd.DataFrame(place.evaluate(explorers.DRAWN), columns=["series", x, y])
+        drawn[x] = drawn[x].astype(wanted[x].dtype)
+        drawn, wanted = (
+            rows.dropna(subset=y)
+            .round({x: 6})
+            .drop_duplicates(["series", x])
+            .set_index(["series", x])[y]
+            for rows in (drawn, wanted)
+        )
+        assert set(drawn.index) == set(wanted.index)
+        np.testing.assert_allclose(drawn[wanted.index], wanted, atol=grid[y].abs().max() / 500)
+    assert place.locator("svg.marks").bounding_box()["width"] <= PHONE["width"]
+    expect(page.locator(".still").first).to_be_hidden()
+    page.emulate_media(media="print")
+    expect(page.locator(".still").first).to_be_visible()
+    expect(place).to_be_hidden()
+
+
+def test_without_scripts_the_still_is_shown(browser, built):
+    page = browser.new_context(offline=True, java_script_enabled=False).new_page()
+    page.goto((built / "html" / "notebooks" / "introduction.html").as_uri())
+    expect(page.locator(".cell_output:has(.explorer) img")).to_be_visible()
+
+
+def test_the_front_page_soon_says_whose_work_this_is(visit):
+    page = visit(PAGES[0])
+    said = "Pathak", "Srivastava", "Kimball", "Nair", "transcriptions", "journals", "language model"
+    for words in said:
+        assert page.locator("article").get_by_text(words).first.bounding_box()["y"] < 1800, words
+    assert page.locator("article .finding").count() >= len(replication.claims())
+
+
+@pytest.mark.parametrize("paper", PAPERS)
+def test_the_check_and_the_papers_tables_are_not_folded(visit, paper):
+    page = visit(f"notebooks/{paper}")
+    expect(page.locator(".cell_input", has_text="check_against_print(")).to_be_visible()
+    assert page.locator("details .exhibit").count() == 0 < page.locator(".exhibit").count()
 
 
 def test_nothing_is_a_bright_block_in_dark_mode(visit):
     page = visit("notebooks/birth_counts")
     page.evaluate("document.documentElement.dataset.theme = 'dark'")
     expect(page.locator("article img").first).to_have_css("filter", re.compile("invert"))
+    expect(page.locator(".explorer svg.marks")).to_have_css("filter", re.compile("invert"))
     expect(page.locator(".text_html").first).to_have_css("background-color", "rgba(0, 0, 0, 0)")
 
 

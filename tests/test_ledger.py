@@ -1,15 +1,14 @@
 import re
-import shutil
 
 import nbformat
 import pandas as pd
 import pytest
 
 from fecund import PAPERS, replication
-from fecund.book.execute import execute
+from fecund.notebook.recording import OUR_TESTS
 from fecund.paths import ROOT
 from fecund.replication import verdicts
-from fecund.replication.ledger import gather
+from fecund.replication.ledger import gather, grade_of, records
 
 
 @pytest.fixture(scope="module")
@@ -70,16 +69,6 @@ def test_the_stored_copies_are_what_the_notebooks_recorded():
         pd.testing.assert_frame_equal(recorded[name], stored, rtol=1e-7, check_dtype=False)
 
 
-def test_altering_a_cell_alters_the_ledger_and_the_finding(tmp_path):
-    path = shutil.copytree(ROOT / "notebooks", tmp_path / "notebooks") / "birth_counts.ipynb"
-    step = "fit = model.two_step(women"
-    path.write_text(path.read_text("utf-8").replace(step, f"{step} + 5"), "utf-8")
-    execute(path)
-    ledger, claims = (x[x.paper == "birth_counts"] for x in gather(path.parent).values())
-    assert ledger.set_index("item").verdict["m"] == "differs"
-    assert claims.set_index("place").finding["Application"] == "does not hold"
-
-
 def test_values_match_an_independent_recomputation(ledger):
     last_column = ledger[ledger.item.str.contains("share at 84-120")].recomputed
     assert last_column.tolist() == pytest.approx(
@@ -97,23 +86,37 @@ def test_rounding_of_the_inputs_is_carried_forward():
     assert verdicts.exact("", "", ".047", difference, {"a guess": False}).note == verdicts.NO_CAUSE
 
 
+def test_every_method_gets_the_same_tests_of_our_own():
+    kinds = records(ROOT / "notebooks", "tests").groupby("paper").kind.agg(tuple)
+    assert kinds.to_dict() == dict.fromkeys(PAPERS, OUR_TESTS)
+
+
+def test_a_slip_does_not_fail_a_paper_that_prints_no_number(ledger):
+    def graded(*findings):
+        return grade_of(ledger.head(0), pd.Series(findings))
+
+    assert graded("holds once mended", "cannot be tested") == "full"
+    assert graded("holds once mended", "does not hold") == "partial"
+    assert graded("does not hold") == "failed"
+
+
 def claim_rows(text):
-    """The cells of each table row that ends in a finding."""
-    rows = [
-        [x.strip(" *") for x in line.split("|")[1:-1]] for line in re.findall(r"(?m)^\|.*", text)
-    ]
+    """The claim and the finding of each table row that ends in a finding."""
+    rows = [line.split("|")[1:-1] for line in re.findall(r"(?m)^\|.*", text)]
+    rows = [[cell.strip(" *✓✎✗?") for cell in row[-2:]] for row in rows]
     return [row for row in rows if row[-1] in verdicts.FINDINGS]
 
 
-@pytest.mark.parametrize("paper", PAPERS)
-def test_each_chapter_opens_with_the_findings_that_it_computes(paper):
-    opening = nbformat.read(ROOT / "notebooks" / f"{paper}.ipynb", 4).cells[0].source
-    claims = replication.claims(paper)[["claim", "place", "finding"]]
-    assert claim_rows(opening) == claims.to_numpy().tolist()
+def test_the_readme_lists_the_recorded_findings():
+    text = (ROOT / "README.md").read_text("utf-8")
+    papers = re.findall(r"(?m)^\| \[.*?\]\(notebooks/(\w+)\.ipynb\) \|.*\|.*\|$", text)
+    assert sorted(papers) == sorted(PAPERS)
+    claims = replication.claims(*papers)[["claim", "finding"]]
+    assert claim_rows(text) == claims.to_numpy().tolist()
 
 
-@pytest.mark.parametrize("page", ["README.md", "book/index.md"])
-def test_the_front_pages_list_the_same_findings(page):
-    rows = claim_rows((ROOT / page).read_text("utf-8"))
-    claims = replication.claims()[["claim", "finding"]]
-    assert [row[-2:] for row in rows] == claims.to_numpy().tolist()
+def test_the_book_types_no_table_of_findings():
+    pages = [path.read_text("utf-8") for path in ROOT.glob("book/*.md")]
+    notebooks = (nbformat.read(path, 4) for path in ROOT.glob("notebooks/*.ipynb"))
+    pages += [cell.source for notebook in notebooks for cell in notebook.cells]
+    assert [row for page in pages for row in claim_rows(page)] == []

@@ -55,13 +55,40 @@ def test_every_cell_was_executed_in_order(name):
 
 
 @pytest.mark.parametrize("name", NOTEBOOKS)
-def test_cells_are_short_and_only_drawing_is_folded(name):
+def test_cells_are_short_and_imports_and_records_are_folded(name):
     for cell in notebook(name).cells:
         if cell.cell_type == "code":
-            assert len(cell.source.splitlines()) <= 30, cell.source
-            assert set(cell.metadata.get("tags", ())) <= {"parameters", "hide-input"}
-        if "hide-input" in cell.metadata.get("tags", ()):
-            assert not re.search(r"\b(compare|claim|table)\(", cell.source), cell.source
+            tags = set(cell.metadata.get("tags", ()))
+            assert tags <= {"parameters", "hide-input", "remove-cell"}
+            is_imports = re.match(r"(import|from) ", cell.source)
+            assert is_imports or len(cell.source.splitlines()) <= 35, cell.source
+            if name in PAPERS and (is_imports or re.search(r"\b(claim|our_test)\(", cell.source)):
+                assert "hide-input" in tags, cell.source
+
+
+@pytest.mark.parametrize("kind", ["Figure", "Table"])
+@pytest.mark.parametrize("name", NOTEBOOKS)
+def test_exhibits_are_numbered_in_order_and_the_text_uses_the_numbers(name, kind):
+    pages = re.findall(r"file: \w+/(\w+)", (ROOT / "_toc.yml").read_text())
+    chapter = "A" if name.endswith("appendix") else pages.index(name) + 1
+    cells = notebook(name).cells
+    shown = "".join(x.data.get("text/html", "") for cell in cells for x in cell.get("outputs", ()))
+    numbers = re.findall(rf"<b>{kind} (\w+\.\d+)\.</b>", shown)
+    assert numbers == [f"{chapter}.{i + 1}" for i in range(len(numbers))]
+    text = " ".join(cell.source for cell in cells if cell.cell_type == "markdown")
+    used = set()
+    for listing in re.findall(rf"{kind}s? ((?:{chapter}\.\d+(?:,? and |, | to )?)+)", text):
+        found = [int(x) for x in re.findall(r"\.(\d+)", listing)]
+        used |= set(range(found[0], found[-1] + 1) if " to " in listing.rstrip(" to") else found)
+    assert used == set(range(1, len(numbers) + 1))
+
+
+def test_a_readers_own_cell_is_not_taken_for_papermills(folder):
+    cells = ["output_dir = None", "import fecund.notebook", "# Parameters\nmine = 1"]
+    cells.append("fecund.notebook.check_parameters()")
+    own = nbformat.v4.new_notebook(cells=[nbformat.v4.new_code_cell(x) for x in cells])
+    nbformat.write(own, folder / "own.ipynb")
+    assert run("papermill own.ipynb out.ipynb -k python3 -l python", folder).returncode == 0
 
 
 def commands(name):

@@ -26,9 +26,9 @@ def html(content: Markup, name: str = "", **metadata: Any) -> None:
     _output({"text/html": str(content)}, metadata, name)
 
 
-def say(sentence: str) -> None:
+def say(sentence: str, name: str = "") -> None:
     """Show a sentence whose numbers were computed."""
-    html(markup.paragraph(sentence, "said"))
+    html(markup.paragraph(sentence, "said"), name)
 
 
 def _draw(figure: Figure, name: str = "", **other_forms: Any) -> None:

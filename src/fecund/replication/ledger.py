@@ -69,13 +69,13 @@ def claims(*papers: str) -> pd.DataFrame:
 def grade_of(results: pd.DataFrame, findings: pd.Series) -> str:
     """``full`` if every result holds or is within 1%, ``failed`` if none is, else ``partial``.
 
-    Where a paper prints no number, the finding on its first claim stands in for them.
+    Where a paper prints no number, its testable claims stand in for them, and a slip is no failure.
     """
     rows = results[~results.verdict.isin(["input", "untestable"])]
     miss = abs(rows.printed.astype(float) / rows.recomputed - 1)
     close = (rows.verdict != "differs") | (miss <= IMMATERIAL)
     if rows.empty:
-        close = findings.head(1) == FINDINGS[0]
+        close = findings[findings != FINDINGS[3]].isin(FINDINGS[:2])
     return "full" if close.all() else "partial" if close.any() else "failed"
 
 
