@@ -2,13 +2,19 @@ PYTHON ?= python3
 BIN := .venv/bin
 READY := .venv/installed
 
-.PHONY: book pdf test lint notebooks benchmark
+PAPERS := birth_counts infecundity last_birth_rates first_conception open_status
+
+.PHONY: book pdf check test lint notebooks data benchmark
 
 book: $(READY)
 	$(BIN)/fecund book
 
 pdf: $(READY)
 	$(BIN)/fecund book --pdf
+
+# Only the five papers' notebooks, each of which ends by checking its results against print.
+check: $(READY)
+	$(BIN)/python -m pytest $(PAPERS:%=notebooks/%.ipynb)
 
 test: $(READY)
 	$(BIN)/python -m pytest
@@ -18,10 +24,14 @@ lint: $(READY)
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy src
 
-# The one target that changes tracked files: it stores the outputs that nbval compares with,
-# and the ledger gathered from them.
+# Stores the outputs that nbval compares with, and the ledger gathered from them.
 notebooks: $(READY)
 	$(BIN)/python -m fecund.book.execute $(ONLY)
+
+# Downloads the public files, or takes them from the folder FECUND_SOURCES, and remakes the stored
+# tables that rest on them.
+data: $(READY)
+	$(BIN)/python -m data.scripts
 
 benchmark: $(READY)
 	$(BIN)/python benchmarks/run.py

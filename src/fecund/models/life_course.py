@@ -31,11 +31,12 @@ from fecund.values import Array
 class Mothers:
     """Histories, with the columns that the coefficients multiply.
 
-    `age` is in months, and `births` has the months since each delivery, latest first.
+    `age` is in months, and `births` has the months since each delivery, latest first. No
+    forecast for them can reach beyond `ahead` months.
     """
 
-    def __init__(self, age: Array, births: Array) -> None:
-        self.spans = Spans.of(age, births)
+    def __init__(self, age: Array, births: Array, ahead: float = AHEAD) -> None:
+        self.spans = Spans.of(age, births, ahead)
         self.columns = rates.columns(self.spans.cells, self.spans.first_birth)
         self.open_years = self.spans.open_years()
 

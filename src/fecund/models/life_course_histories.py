@@ -79,7 +79,7 @@ class Spans:
 
     The `closed` intervals are three tables by (woman, cell): where they `began`, the years `lived`
     in them, and where they `ended`. The open interval has lasted `waited` months, and passes
-    through `open_cells`, by (span, woman), which go on for `AHEAD` months after the interview.
+    through `open_cells`, by (span, woman), which go on for `ahead` months after the interview.
     """
 
     cells: Cells
@@ -93,7 +93,7 @@ class Spans:
     open_cells: Array
 
     @classmethod
-    def of(cls, age: Array, births: Array) -> Self:
+    def of(cls, age: Array, births: Array, ahead: float = AHEAD) -> Self:
         """Cut the histories of women who each have at least one birth."""
         who, slot = np.nonzero(~np.isnan(births[:, 1:]))
         closed = np.bincount(who, minlength=len(age))
@@ -110,7 +110,7 @@ class Spans:
         years[last] = _years_in(pieces - 1, length - UNLIVED)
 
         waited = births[:, 0]
-        open_number = _cell_number(age, waited, closed + 1, _spans_to(waited.max() + AHEAD))
+        open_number = _cell_number(age, waited, closed + 1, _spans_to(waited.max() + ahead))
 
         used = np.zeros(np.prod(_GRID), dtype=bool)
         used[number] = used[open_number] = True

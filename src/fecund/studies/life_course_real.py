@@ -15,17 +15,22 @@ SKELLEFTEA = "skelleftea_intervals.csv"
 FILES = (*histories.FILES, SKELLEFTEA)
 
 
+def skelleftea_lives(folder: Path) -> pd.DataFrame:
+    """Each mother's age in months at each birth. Her age at marriage is known to the year only."""
+    rows = pd.read_csv(histories.find(folder, SKELLEFTEA))
+    wives = rows.groupby("id")
+    age = np.floor(12 * (wives.age.transform("first") + 0.5 + wives["next.ivl"].cumsum()))
+    dates = rows.assign(age=age, order=wives.cumcount() + 1)[rows.event == 1]
+    return dates.pivot_table("age", "id", "order")
+
+
 def skelleftea(folder: Path) -> Women:
     """A survey of the register, as those of the other parishes: each wife once, at a random age.
 
-    The end of her marriage then looks like stopping. Her age at marriage is in whole years.
+    The end of her marriage then looks like stopping.
     """
-    rows = pd.read_csv(histories.find(folder, SKELLEFTEA))
-    wives, rng = rows.groupby("id"), np.random.default_rng(0)
-    age = np.floor(12 * (wives.age.transform("first") + 0.5 + wives["next.ivl"].cumsum()))
-    dates = rows.assign(age=age, order=wives.cumcount() + 1)[rows.event == 1]
-    ages = dates.pivot_table("age", "id", "order")
-    seen = rng.integers(15 * 12, 50 * 12, len(ages))
+    ages = skelleftea_lives(folder)
+    seen = np.random.default_rng(0).integers(15 * 12, 50 * 12, len(ages))
     births = (1200 + ages.sub(seen, axis=0)).where(lambda month: month <= 1200).add_prefix("birth_")
     file = births.dropna(axis=1, how="all").assign(interview=1200, born=1200 - seen)
     return reading.read(file.reset_index(drop=True)).women
