@@ -1,6 +1,7 @@
 """Rows of the ledger as tables, printed beside recomputed."""
 
 import re
+from collections.abc import Callable
 from typing import Any
 
 import pandas as pd
@@ -8,6 +9,7 @@ from markupsafe import Markup
 
 from fecund.display import markup
 
+Layout = Callable[[dict[str, Markup]], pd.DataFrame]
 _LEGEND = (
     "Each cell has the printed value above ours. A printed value that differs is bold and starred."
 )
@@ -30,12 +32,20 @@ def _worded(item: str) -> str:
 
 def grid(rows: pd.DataFrame, caption: str, omit: str = "") -> Markup:
     """A table in the paper's own layout, from items that read "row, column"."""
-    cells: dict[str, dict[str, Markup]] = {}
-    for row in rows.itertuples():
-        down, across = _worded(row.item).split(", ")
-        cell = markup.stacked(_printed(row), _recomputed(row))
-        cells.setdefault(down, {})[re.sub(omit, "", across)] = cell
-    frame = pd.DataFrame(list(cells.values()), list(cells)).fillna("").reset_index(names="")
+
+    def crossed(by_item: dict[str, Markup]) -> pd.DataFrame:
+        cells: dict[str, dict[str, Markup]] = {}
+        for item, cell in by_item.items():
+            down, across = _worded(item).split(", ")
+            cells.setdefault(down, {})[re.sub(omit, "", across)] = cell
+        return pd.DataFrame(list(cells.values()), list(cells)).fillna("").reset_index(names="")
+
+    return laid_out(rows, caption, crossed)
+
+
+def laid_out(rows: pd.DataFrame, caption: str, layout: Layout) -> Markup:
+    """The table that `layout` makes of each item's cell."""
+    frame = layout({x.item: markup.stacked(_printed(x), _recomputed(x)) for x in rows.itertuples()})
     counts = ", ".join(f"{name} ({n})" for name, n in sorted(rows.verdict.value_counts().items()))
     verdicts = markup.paragraph(f"Verdicts on these {len(rows)} numbers: {counts}.", "tally")
     return markup.table(frame, caption + " " + _LEGEND) + verdicts

@@ -55,6 +55,7 @@ def compare(
     causes: Mapping[str, Any] | None = None,
     no_evidence: Any = False,
     grid: str | None = None,
+    layout: comparisons.Layout | None = None,
     number: str = "",
 ) -> None:
     """Judge printed numbers, show them beside the recomputed ones, and record the verdicts.
@@ -66,7 +67,8 @@ def compare(
     arguments take one value for all items, one for each in order, or a dict by item.
 
     With `grid`, items that read "row, column" are laid out as in the paper, and this regular
-    expression is cut from the columns' headings.
+    expression is cut from the columns' headings. For any other arrangement, `layout` makes the
+    table from a dict of each item's cell.
     """
     items, entries = list(printed.keys()), []
     explained = {why: _each(holds, items, False) for why, holds in (causes or {}).items()}
@@ -88,9 +90,12 @@ def compare(
         entries.append(replace(entry, starts_from=start))
     _RECORDED.update({(exhibit, entry.item): entry for entry in entries})
     rows, caption = pd.DataFrame(entries), markup.numbered("Table", number, caption)
-    shown = (
-        comparisons.listed(rows, caption) if grid is None else comparisons.grid(rows, caption, grid)
-    )
+    if layout:
+        shown = comparisons.laid_out(rows, caption, layout)
+    elif grid is not None:
+        shown = comparisons.grid(rows, caption, grid)
+    else:
+        shown = comparisons.listed(rows, caption)
     html(shown, fecund={"ledger": [_as_json(entry) for entry in entries]})
 
 
@@ -136,15 +141,20 @@ def check_against_print(
     findings: Mapping[str, str],
     reproduce: Mapping[str, int | Collection[str]] | None = None,
     differ: Mapping[str, Collection[str]] | None = None,
+    ours: Mapping[str, tuple[float, str]] | None = None,
 ) -> None:
     """List the chapter's findings, and stop if the run is not as these arguments state.
 
     By exhibit, `reproduce` names or counts the printed numbers that must agree. `differ` names
     those known to differ, as a list, or as a dict that also gives our value. No other may differ.
-    `findings` gives each claim's finding, by the claim's name.
+    `findings` gives each claim's finding, by the claim's name. `ours` pairs results that the paper
+    does not print with the digits that this book publishes for them.
     """
     entries = list(_RECORDED.values())
     found = expected.departures(entries, _CLAIMS, reproduce or {}, differ or {}, findings)
+    for label, (result, published) in (ours or {}).items():
+        if not Value(float(result)).gives(published):
+            found.append(f"{label}: this run gives {result:.6g}, where the book found {published}")
     agreeing = sum(entry.verdict in expected.AGREES for entry in entries)
     differing = sum(entry.verdict == "differs" for entry in entries)
     outcome = "This run differs from the published book." if found else "The check passes."
