@@ -230,7 +230,7 @@ def test_a_weight_of_nines_that_nothing_declares_is_missing(women):
     coded = women.assign(weight=women.weight.mask(women.index < 10, 9999))
     found, without = rates(coded, "direct"), rates(women[10:], "direct")
     assert found.estimate.tolist() == pytest.approx(without.estimate.tolist())
-    assert "weight missing" in found.note["tfr"]
+    assert read(coded).women.faults["record"]["weight missing"].sum() == 10
     among_its_like = read(coded.assign(weight=coded.weight.mask(women.index >= 10, 8000)))
     assert np.isfinite(among_its_like.women.weight).all()
 

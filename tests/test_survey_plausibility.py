@@ -182,7 +182,7 @@ def test_ages_that_are_covered_in_part(lives):
         .any()
     )
     noted = rates(lives, "direct", ages="20,40").note.loc[lambda x: x.str.contains("in part")]
-    assert noted.index.tolist() == ["tfr", "asfr_15_19"]
+    assert noted.index.tolist() == ["tfr", "asfr_15_19", "gfr"]
     assert "15-19, 45-49 only in part" in rates(lives, "brass", ages="17,47").note.tfr
     assert "aged 18-46" in rates(lives[age_of(lives).between(18, 46)], "direct").note.tfr
     assert "leaves out ages 40-44, 45-49" in rates(lives, "paper", ages="15,40").note.tfr

@@ -29,6 +29,7 @@ class Kind(Enum):
     CONTRADICTED = auto()  # facts: evidence
     AGES_LEFT_OUT = auto()  # facts: ages, the first year of each age group
     AGES_IN_PART = auto()
+    OTHER_PERIOD = auto()
     LOSS = auto()  # facts: share, of the women or births that an estimate should rest on
     DISPLACED = auto()
     HEAPED = auto()

@@ -26,6 +26,7 @@ def run(given: argparse.Namespace) -> None:
         yes=given.yes,
         only=given.only,
         pool=given.pool,
+        period=given.period,
         back_dating=not given.no_report,
         hints=Hints(**{name: getattr(given, name) for name in HINTS}),
         **{setting.name: getattr(given, setting.name) for setting in fields(survey.Settings)},
@@ -59,6 +60,7 @@ def add_options(command: argparse.ArgumentParser) -> None:
     )
     add("--only", metavar="NAME,...", help="only these methods, named as their notebooks are")
     add("--pool", action="store_true", help="merge the surveys of a file that holds several")
+    add("--period", metavar="MONTHS", help="the months that the counted rates cover (36)")
     add("--no-report", action="store_true", help="write estimates.csv alone")
     settings = command.add_argument_group("populations and models (lists take commas)")
     for setting in fields(survey.Settings):

@@ -30,6 +30,7 @@ _NAMES = {
     "alpha": "α",
     "ppr": "progression ratio",
     "tfr": "total fertility",
+    "gfr": "general fertility rate",
     "theta": "θ",
     "p": "p, per month",
     "r": "r, per month",

@@ -19,6 +19,7 @@ from fecund.notes import Kind, Level, Note
 from fecund.survey import reading
 from fecund.survey.checks import against_counts, age_range, forecast, losses
 from fecund.survey.methods import life_course, other_h, populations, rates, steps
+from fecund.survey.methods.periods import TFR_MONTHS, checked_period
 from fecund.survey.methods.steps import estimators as estimators
 from fecund.survey.settings import Settings
 from fecund.survey.women import Women
@@ -40,7 +41,8 @@ class Analysis:
     that were asked for. `groups` holds each subgroup's usable women under its name, such as
     ``v025=urban``, or under empty text where there are no subgroups. `findings` is what the run
     itself has to warn of. `forecasts` has, for each subgroup that was tried, the table of the
-    back-dating check or the reason why there is none.
+    back-dating check or the reason why there is none. `period` is the months that the counted
+    rates cover.
     """
 
     survey: reading.Survey
@@ -54,6 +56,7 @@ class Analysis:
     groups: dict[str, Women] = field(default_factory=dict)
     findings: list[Note] = field(default_factory=list)
     forecasts: dict[str, pd.DataFrame | str] = field(default_factory=dict)
+    period: int = TFR_MONTHS
 
     @property
     def _in_order(self) -> list[Record]:
@@ -95,7 +98,7 @@ class Analysis:
         counted = [
             (group_name(label), *row)
             for label, women in self.groups.items()
-            for row in rates.unweighted(women, self.settings.years)
+            for row in rates.unweighted(women, self.settings.years, self.period)
         ]
         keys = ["group", "method", "parameter"]
         table = pd.DataFrame(counted, columns=[*keys, "births", "woman_years"])
@@ -152,6 +155,7 @@ def analyse(
     progress: bool = True,
     only: Any = None,
     pool: Any = False,
+    period: Any = TFR_MONTHS,
     back_dating: bool = True,
     **settings: Any,
 ) -> Analysis:
@@ -162,6 +166,7 @@ def analyse(
     dict, or text such as ``"born=v008, married=m012"``. Any other keyword is one of `Settings`;
     None leaves it at its default. With `progress`, a long run shows a bar. `only` names the
     methods to run, as their notebooks are named. With `pool`, several surveys are merged.
+    `period` is the months before the interview that the counted rates cover.
     `back_dating` tests the life-course model's forecasts on the file, at the cost of another fit.
     """
     known = [setting.name for setting in fields(Settings)]
@@ -170,15 +175,14 @@ def analyse(
     chosen = Settings(**{name: value for name, value in settings.items() if value is not None})
     columns, yes = values.pairs("column", columns), values.pairs("yes", yes)
     births_where, by = values.pairs("births_where", births_where), None if by is None else str(by)
-    papers = _chosen_methods(only)
+    papers, period = _chosen_methods(only), checked_period(period)
     survey = reading.read(
         file, columns, by, births, births_where, yes, hints, values.switch("pool", pool)
     )
-    result = Analysis(survey, chosen, (file, births), only=papers)
+    result = Analysis(survey, chosen, (file, births), only=papers, period=period)
     everyone = survey.women
-    women, left_out = everyone.without(
-        {**everyone.faults["record"], **populations.outside_ages(everyone.age, chosen.ages)}
-    )
+    unusable = {**everyone.faults["record"], **populations.outside_ages(everyone.age, chosen.ages)}
+    women, left_out = everyone.without(unusable)
     result.exclude("every method", left_out)
     if not len(women):
         reasons = "; ".join(f"{reason} ({count:,})" for reason, count in left_out.items())
@@ -191,11 +195,16 @@ def analyse(
     total = len(survey.groups) * len(papers)
     with tqdm(desc="Estimating", total=total, delay=2, leave=False, disable=not progress) as bar:
         for number, label in enumerate(survey.groups):
-            group = result.groups[label] = women.take(women.group == number)
+            group = women.take(women.group == number)
             before = losses.of_records(everyone, everyone.group == number, chosen.ages)
+            if not len(group):
+                own = {why: x & (everyone.group == number) for why, x in unusable.items()}
+                result.findings.append(losses.of_empty_group(label, everyone.sift(own)[1], before))
+                continue
+            result.groups[label] = group
             start = len(result.records)
             for paper in papers:
-                for step in steps.run(paper, group, chosen, before):
+                for step in steps.run(paper, group, chosen, before, period):
                     _add(result, paper, label, step)
                     if step.skipped:
                         skips.setdefault((step.name, step.skipped), []).append(label)
@@ -204,8 +213,11 @@ def analyse(
             result.records[start:] = against_counts.checked(found, label, group, chosen)
     if back_dating and "life_course" in papers:
         result.forecasts = _forecasts(result.groups)
+        poor = forecast.poor(result.forecasts)
+        result.records = forecast.checked(result.records, poor)
+        result.findings += forecast.warnings(poor)
     for (name, reason), labels in skips.items():
-        some = "" if len(labels) == len(survey.groups) else f" for {', '.join(labels)}"
+        some = "" if len(labels) == len(result.groups) else f" for {', '.join(labels)}"
         result.skipped[name + some] = reason
     if not result.records:
         reasons = "; ".join(f"{paper}: {reason}" for paper, reason in result.skipped.items())

@@ -166,9 +166,10 @@ def _rates(group: _Group) -> Findings:
     for part, row in group.of("last_birth_rates", "rate", "tfr"):
         counted = group.rows.get(("last_birth_rates", part, "direct", row["parameter"]))
         # Where ages are missing, total fertility by cohort and by period cover different ones.
+        # And only the count can take a period other than 36 months.
         if not counted or row["method"] not in SAME_PERIOD:
             continue
-        if of_kind(counted["notes"], Kind.AGES_LEFT_OUT, Kind.AGES_IN_PART):
+        if of_kind(counted["notes"], Kind.AGES_LEFT_OUT, Kind.AGES_IN_PART, Kind.OTHER_PERIOD):
             continue
         if _apart(_count(row), _count(counted)):
             yield row, f"counting every birth gives {round(counted['estimate'], 7):#.3g}"

@@ -5,7 +5,7 @@ import numpy as np
 from fecund.estimators.rows import Record, noted
 from fecund.notes import Kind, Note, of_kind
 from fecund.survey.checks import file as file_checks
-from fecund.survey.methods.periods import AGE_GROUPS, TFR_MONTHS, age_names
+from fecund.survey.methods.periods import AGE_GROUPS, GFR_AGE_GROUPS, TFR_MONTHS, age_names
 from fecund.values import Array
 
 EXPECTED_WOMEN = 25  # so many are not absent by chance
@@ -36,11 +36,14 @@ def _ages_of(row: Record) -> list[int]:
         return []
     if row["parameter"].startswith("asfr_"):
         return [int(row["parameter"].split("_")[1])]
-    # P/F scales every row by the young women's rates.
-    if row["parameter"] != "tfr" and row["method"] != "brass":
+    if row["parameter"] == "pf_ratio":
+        return [age for age in AGE_GROUPS if age < 40]
+    # P/F scales the yearly rate by the young women's rates.
+    if row["parameter"] not in ("tfr", "gfr") and row["method"] != "brass":
         return []
+    groups = GFR_AGE_GROUPS if row["parameter"] == "gfr" else AGE_GROUPS
     absent = [age for x in of_kind(row["notes"], Kind.AGES_LEFT_OUT) for age in x.facts["ages"]]
-    return [age for age in AGE_GROUPS if age not in absent]
+    return [age for age in groups if age not in absent]
 
 
 def checked(records: list[Record], low: int, high: int) -> list[Record]:

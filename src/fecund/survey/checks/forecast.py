@@ -1,10 +1,14 @@
 """Whether the life-course model, fitted as of five years ago, foretold the births since."""
 
 import math
+from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Self
 
 import pandas as pd
+
+from fecund.estimators.rows import Record, noted
+from fecund.notes import Kind, Level, Note
 
 SCORED_AGES = ("20-24", "25-29", "30-34", "35-39", "40-44")
 MOST_GROUPS_CHECKED = 8  # each takes a fit of its own
@@ -31,3 +35,32 @@ class Score:
     def is_poor(self) -> bool:
         """Whether the miss is beyond chance, and by enough to matter."""
         return self.miss > self.chance + max(POOR_MISS, 2 * self.spread)
+
+
+def poor(forecasts: Mapping[str, pd.DataFrame | str]) -> dict[str, Score]:
+    """The subgroups whose forecast was poor. One that could not be checked has a reason instead."""
+    scores = {name: Score.of(x) for name, x in forecasts.items() if not isinstance(x, str)}
+    return {name: score for name, score in scores.items() if score.is_poor}
+
+
+def checked(records: list[Record], scores: Mapping[str, Score]) -> list[Record]:
+    """The rows, with a note on the life-course estimates of the subgroups that are `poor`."""
+
+    def notes(row: Record) -> list[Note]:
+        score = scores.get(row["group"].rpartition("; ")[0])  # the last part is her age group
+        if score is None or row["paper"] != "life_course" or math.isnan(row["estimate"]):
+            return []
+        text = (
+            "poor back-dating check: the model's forecast of the last five years missed by "
+            f"{100 * score.miss:.1f} percentage points, so this estimate is rough"
+        )
+        return [Note(text, Kind.POOR_FORECAST)]
+
+    return [noted(row, *notes(row)) for row in records]
+
+
+def warnings(scores: Mapping[str, Score]) -> list[Note]:
+    """What the run says of the subgroups that are `poor`."""
+    where = f" for {', '.join(scores)}" if any(scores) else ""
+    text = f"the life-course model fails its back-dating check{where}, so its estimates are rough"
+    return [Note(text, Kind.POOR_FORECAST, Level.WARNING)] if scores else []

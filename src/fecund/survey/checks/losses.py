@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from fecund.inference.intervals import Estimate, missing
-from fecund.notes import Level, Note
+from fecund.notes import Kind, Level, Note
 from fecund.survey.methods import populations
 from fecund.survey.women import MONTH_NOT_KNOWN, WEIGHT_OF_ZERO, Women
 from fecund.values import Array
@@ -15,6 +15,21 @@ from fecund.values import Array
 NOTED_SHARE = 0.001
 LARGE_SHARE = 0.05
 MOST = 0.5
+FAIR_PART = 0.5  # of a standard error: a bias so large takes a 95% interval's coverage to 92%
+
+
+def bears_on(row: Estimate, note: str) -> bool:
+    """Whether a note belongs on a row. Only that of a small loss may not.
+
+    Had the women lost given twice the others' value, or none of it, the estimate would differ by
+    their share of itself. The loss is noted if that is a fair part of the standard error.
+    """
+    if (note := Note.of(note)).kind is not Kind.LOSS:
+        return True
+    share = note.facts["share"]
+    if not share or np.isnan(row.estimate):
+        return False
+    return share >= LARGE_SHARE or share * abs(row.estimate) >= FAIR_PART * row.se > 0
 
 
 @dataclass(frozen=True)
@@ -50,16 +65,26 @@ class Loss:
         return replace(larger, share=share, of_latest=max(self.of_latest, earlier.of_latest))
 
     def __str__(self) -> str:
-        share = f"{self.share:.1%}" if self.share < 0.095 else f"{self.share:.0%}"
-        latest = f", and {self.of_latest:.0%} of last year's mothers" * bool(self.of_latest)
-        return f"{share} of {self.whom} were left out ({self.reason}){latest}"
+        latest = f", and {_percent(self.of_latest)} of last year's mothers" * bool(self.of_latest)
+        return f"{_percent(self.share)} of {self.whom} were left out ({self.reason}){latest}"
+
+    @property
+    def note(self) -> Note:
+        """The loss as a note on a row."""
+        return Note(f"may be biased: {self}", Kind.LOSS, share=max(self.share, self.of_latest))
 
     def marking(self, found: list[Estimate]) -> list[Estimate]:
-        """The rows with a note on the loss, or blank where most women are lost."""
+        """The rows with a note where the loss could matter, or blank where most women are lost."""
         if self.is_most:
             return [missing(row.method, [row.parameter], self)[0] for row in found]
-        note = f"may be biased: {self}" if self.share >= NOTED_SHARE else ""
-        return [row if np.isnan(row.estimate) else row.noting(note) for row in found]
+        note = self.note
+        return [row.noting(note) if bears_on(row, note) else row for row in found]
+
+
+def _percent(share: float) -> str:
+    return (
+        f"{share:.2%}" if share < 0.00095 else f"{share:.1%}" if share < 0.095 else f"{share:.0%}"
+    )
 
 
 def faults(women: Women, reasons: Collection[str]) -> dict[str, Array]:
@@ -94,8 +119,21 @@ def of_mothers(women: Women, rows: Array, reasons: Mapping[str, Array], months: 
         if (rows & marks).sum() >= 10 and (part := Loss.among(rows & marks, reasons, whom)).is_most:
             return part
     share = Loss.among(rows & latest, reasons).share
-    is_large = share >= max(LARGE_SHARE, 1.5 * loss.share) and share * (rows & latest).sum() >= 5
+    is_large = share >= 1.5 * loss.share and share * (rows & latest).sum() >= 5
     return replace(loss, of_latest=share) if is_large else loss
+
+
+def at_ages(women: Women, reasons: Mapping[str, Array], age: int, months: int) -> Loss:
+    """The loss among those who were aged `age` to `age` + 4 in any of the last `months`."""
+    rows = (women.age > 12 * age) & (women.age < 12 * (age + 5) + months)
+    return Loss.among(rows, reasons, "the women of these ages")
+
+
+def of_empty_group(label: str, left_out: Mapping[str, int], loss: Loss) -> Note:
+    """A subgroup without a usable woman, as is one made of incomplete interviews, gets no rows."""
+    reasons = "; ".join(f"{reason} ({count:,})" for reason, count in left_out.items())
+    level = Level.WARNING if loss.share else Level.DETAIL
+    return Note(f"the group {label} has no estimates, as no woman is left: {reasons}", level=level)
 
 
 def of_faults(women: Women) -> list[Note]:

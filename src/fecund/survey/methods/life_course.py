@@ -60,8 +60,9 @@ def _noted(rows: list[Estimate], ages: str) -> list[Estimate]:
     stopped, m, forecast = rows
     if np.isnan(stopped.estimate):
         return rows
+    low = [_LOW] if ages < "35" else []
     late = [_LATE] if ages == BANDS[-1] else []
-    return [stopped.noting(*late), m.noting(_LOW, *late), forecast]
+    return [stopped.noting(*late), m.noting(*low, *late), forecast]
 
 
 def cut(women: Women, months: int = AHEAD) -> tuple[Women, Array]:

@@ -1,9 +1,21 @@
 """The months and the ages that a birth rate covers, and the notes that say so."""
 
+from typing import Any
+
+from fecund import values
 from fecund.notes import Kind, Level, Note
 
 TFR_MONTHS = 36
 AGE_GROUPS = range(15, 50, 5)
+GFR_AGE_GROUPS = AGE_GROUPS[:-1]  # the general fertility rate is per woman-year at ages 15 to 44
+LONGEST_PERIOD = 240
+
+
+def checked_period(months: Any) -> int:
+    """How many months before the interview the counted rates cover. None gives the usual 36."""
+    return (
+        TFR_MONTHS if months is None else values.whole("period (months)", months, 1, LONGEST_PERIOD)
+    )
 
 
 def age_names(ages: list[int]) -> str:
@@ -18,4 +30,4 @@ def leaves_out(ages: list[int]) -> str:
 
 def months_note(months: int) -> Note:
     """The note on a rate that does not cover the usual 36 months."""
-    return Note(f"months 1-{months}", level=Level.DETAIL)
+    return Note(f"months 1-{months}", Kind.OTHER_PERIOD, Level.DETAIL)

@@ -11,7 +11,13 @@ from fecund.inference.intervals import Estimate, missing
 from fecund.inference.tally import Tally
 from fecund.survey.methods import census
 from fecund.survey.methods.brass import brass
-from fecund.survey.methods.periods import AGE_GROUPS, TFR_MONTHS, leaves_out, months_note
+from fecund.survey.methods.periods import (
+    AGE_GROUPS,
+    GFR_AGE_GROUPS,
+    TFR_MONTHS,
+    leaves_out,
+    months_note,
+)
 from fecund.survey.methods.populations import column, for_rates
 from fecund.survey.women import Women
 from fecund.values import Array
@@ -83,6 +89,21 @@ def _by_age(
     return [tfr.noting(leaves_out([AGE_GROUPS[i] for i in unseen])), *rows]
 
 
+def _general(name: str, women: Women, births: Births, months: int) -> Estimate:
+    """The general fertility rate as DHS reports have it, but per woman-year and not per 1,000.
+
+    Births to mothers of any age in months 1 to `months`, over the woman-years at ages 15 to 44.
+    """
+    low, high = GFR_AGE_GROUPS[0], GFR_AGE_GROUPS[-1]
+    first, last = _at_ages(women, high, 1, months)[0], _at_ages(women, low, 1, months)[1]
+    tally = women.totals([births(1, months), _exposure(women, first, last)])
+    if not tally.counts[1]:
+        return missing(name, ["gfr"], "no woman was seen at ages 15-44")[0]
+    return method.rate_rows(name, ["gfr"], *tally.linearise(lambda x: x[:, :1] / x[:, 1:]), tally)[
+        0
+    ]
+
+
 def _counted(
     name: str, women: Women, births: Births, years: int, months: int = TFR_MONTHS
 ) -> Found:
@@ -92,15 +113,27 @@ def _counted(
     return tally, [*yearly, *_by_age(name, women, births, months)]
 
 
-def direct(women: Women, years: int) -> Found:
-    """Every birth in the histories, twins as two."""
-    return _counted("direct", women, _all_births(women, max(12 * years, TFR_MONTHS)), years)
+def _from_dates(name: str, women: Women, births: Births, years: int, months: int) -> Found:
+    """The rates that rest on counts alone. Those of an unusual period say so."""
+    tally, rows = _counted(name, women, births, years, months)
+    unseen = [
+        age
+        for age, row in zip(GFR_AGE_GROUPS, rows[years + 1 :], strict=False)
+        if np.isnan(row.estimate)
+    ]
+    rows.append(_general(name, women, births, months).noting(leaves_out(unseen)))
+    note = months_note(months) if months != TFR_MONTHS else ""
+    return tally, [*rows[:years], *(row.noting(note) for row in rows[years:])]
+
+
+def direct(women: Women, years: int, period: int = TFR_MONTHS) -> Found:
+    """Every birth in the histories, twins as two. All but the yearly rates cover `period`."""
+    return _from_dates("direct", women, _all_births(women, max(12 * years, period)), years, period)
 
 
 def last_year(women: Women, years: int) -> Found:
     """The usual census estimate: last births in months 1 to 12. It gives no earlier year."""
-    tally, rows = _counted("last_year", women, _last_births(women), years=1, months=12)
-    return tally, [rows[0], *(row.noting(months_note(12)) for row in rows[1:])]
+    return _from_dates("last_year", women, _last_births(women), years=1, months=12)
 
 
 def age_parity(women: Women, years: int, constants: census.Constants | None = None) -> Found:
@@ -170,19 +203,21 @@ def paper(women: Women, years: int) -> Found:
     return tally, [*method.estimate(tally), tfr]
 
 
-def months_needed(name: str, parameter: str) -> int:
+def months_needed(name: str, parameter: str, period: int = TFR_MONTHS) -> int:
     """How many months before the interview a method's estimate draws on."""
     if name in _LAST_YEAR_ONLY:
         return 12
     year = parameter.removeprefix("rate_year_")
-    return 12 * int(year) if year.isdigit() else TFR_MONTHS
+    return 12 * int(year) if year.isdigit() else period if name == "direct" else TFR_MONTHS
 
 
-def unweighted(women: Women, years: int) -> Iterator[tuple[str, str, int, float]]:
+def unweighted(
+    women: Women, years: int, period: int = TFR_MONTHS
+) -> Iterator[tuple[str, str, int, float]]:
     """Method, parameter, births and woman-years of each counted rate, in the sample itself."""
     if women.last_birth is None:
         return
-    for name, back, months in (("last_year", 1, 12), ("direct", years, TFR_MONTHS)):
+    for name, back, months in (("last_year", 1, 12), ("direct", years, period)):
         if name == "direct" and women.births is None:
             continue
         reach = max(12 * back, months)
@@ -197,4 +232,6 @@ def unweighted(women: Women, years: int) -> Iterator[tuple[str, str, int, float]
         yield from ((name, *row) for row in zip(ASFR_NAMES, events, lived, strict=True))
 
 
-METHODS = {f.__name__: f for f in (paper, age_parity, schmertmann, last_year, brass, direct)}
+METHODS: dict[str, Callable[[Women, int], Found]] = {
+    f.__name__: f for f in (paper, age_parity, schmertmann, last_year, brass, direct)
+}

@@ -1,7 +1,7 @@
 """Each method on one group's women: its rows with their doubts, or the reason why it cannot run."""
 
-from collections.abc import Callable, Iterator
-from dataclasses import dataclass, field
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import dataclass, field, replace
 from functools import partial
 
 import numpy as np
@@ -14,6 +14,7 @@ from fecund.inference.tally import Tally
 from fecund.notes import Kind, Note
 from fecund.survey.checks import losses
 from fecund.survey.methods import amenorrhoea, life_course, populations, rates
+from fecund.survey.methods.periods import AGE_GROUPS, TFR_MONTHS
 from fecund.survey.settings import Settings
 from fecund.survey.women import MONTH_NOT_KNOWN, Women
 
@@ -55,10 +56,22 @@ def estimators(settings: Settings) -> dict[str, Callable[[Tally], list[Estimate]
     }
 
 
-def _part(name: str, found: rates.Found, notes: list[str], loss: losses.Loss) -> Part:
+def _part(
+    name: str,
+    found: rates.Found,
+    notes: list[str],
+    loss: losses.Loss,
+    own: Mapping[str, losses.Loss] | None = None,
+) -> Part:
+    """`own` has the loss of each parameter that rests on only some of the part's women."""
     tally, rows = found
-    rows = loss.marking([row.noting(*notes) for row in rows])
-    return Part(name, tally.n, None if loss.is_most else tally, rows, loss)
+    if loss.is_most:
+        return Part(name, tally.n, None, loss.marking(rows), loss)
+    usual, noted = loss.note, []
+    for row in rows:
+        lost = own[row.parameter].note if own and row.parameter in own else usual
+        noted.append(row.noting(*(x for x in (*notes, lost) if losses.bears_on(row, x))))
+    return Part(name, tally.n, tally, noted, loss)
 
 
 def _estimate(
@@ -81,8 +94,7 @@ def _by_parts(paper: str, women: Women, settings: Settings, before: losses.Loss)
     eligible = populations.eligible(women, settings, paper in ("infecundity", "life_course"))
     # One fit serves every age of the life course, so a loss at any age moves them all.
     whole = losses.Loss.among(eligible, faults if paper == "life_course" else {}, _FITTED)
-    if whole.share >= losses.NOTED_SHARE:
-        notes.append(f"may be biased: {whole}")
+    notes.append(whole.note)
     parts = []
     for name, estimates in found.items():
         rows = eligible & losses.in_part(women, name)
@@ -92,9 +104,9 @@ def _by_parts(paper: str, women: Women, settings: Settings, before: losses.Loss)
     return Step(paper, parts, left_out)
 
 
-def _rates(name: str, women: Women, settings: Settings, before: losses.Loss) -> Step:
+def _rates(name: str, women: Women, settings: Settings, before: losses.Loss, period: int) -> Step:
     names = [*year_names(settings.years), "tfr"]
-    months = max(rates.months_needed(name, parameter) for parameter in names)
+    months = max(rates.months_needed(name, parameter, period) for parameter in names)
     reasons, covered = populations.for_rates(women, months, name == "direct")
     if name == "direct" and women.births is None:
         raise NoEstimate("the file has no full birth histories")
@@ -111,15 +123,25 @@ def _rates(name: str, women: Women, settings: Settings, before: losses.Loss) -> 
     try:
         if not len(sample):
             raise NoEstimate(loss if len(women) else "no women")
-        tally, rows = rates.METHODS[name](sample, settings.years)
+        method = partial(rates.direct, period=period) if name == "direct" else rates.METHODS[name]
+        tally, rows = method(sample, settings.years)
     except NoEstimate as reason:
         part = Part("", len(sample), None, missing(name, names, reason), loss)
     else:
         for i, row in enumerate(rows):
-            if rates.months_needed(name, row.parameter) > covered:
+            if rates.months_needed(name, row.parameter, period) > covered:
                 (rows[i],) = missing(name, [row.parameter], f"births cover {covered:.0f} months")
         notes = losses.notes(women, RATES, *["parity"] * (name in rates.BY_PARITY))
-        part = _part("", (tally, rows), notes, loss)
+        by_age = {}
+        if left_out and name != "brass":  # whose every row rests on women of other ages too
+            applying = {reason: reasons[reason] for reason in left_out}
+            for age, parameter in zip(AGE_GROUPS, rates.ASFR_NAMES, strict=True):
+                span = rates.months_needed(name, parameter, period)
+                lost = losses.at_ages(women, applying, age, span)
+                by_age[parameter] = replace(
+                    lost, of_latest=loss.of_latest * bool(lost.share)
+                ).after(before)
+        part = _part("", (tally, rows), notes, loss, by_age)
     shared = women.faults["births"].keys() - {MONTH_NOT_KNOWN}
     own = {reason: count for reason, count in left_out.items() if reason not in shared}
     return Step(f"{RATES} ({name})", [part], own)
@@ -132,8 +154,12 @@ def _tried(name: str, step: Callable[[], Step]) -> Step:
         return Step(name, skipped=str(reason))
 
 
-def run(paper: str, women: Women, settings: Settings, before: losses.Loss) -> Iterator[Step]:
-    """The steps of one paper's method. `before` is the loss of women from every method."""
+def run(
+    paper: str, women: Women, settings: Settings, before: losses.Loss, period: int = TFR_MONTHS
+) -> Iterator[Step]:
+    """The steps of one paper's method. `before` is the loss of women from every method, and
+    `period` the months that the counted rates cover.
+    """
     if paper != RATES:
         yield _tried(paper, partial(_by_parts, paper, women, settings, before))
     elif women.last_birth is None:
@@ -143,4 +169,6 @@ def run(paper: str, women: Women, settings: Settings, before: losses.Loss) -> It
         shared = {why: x for why, x in women.faults["births"].items() if why != MONTH_NOT_KNOWN}
         yield Step(paper, left_out=women.sift(shared)[1])
         for name in rates.METHODS:
-            yield _tried(f"{paper} ({name})", partial(_rates, name, women, settings, before))
+            yield _tried(
+                f"{paper} ({name})", partial(_rates, name, women, settings, before, period)
+            )

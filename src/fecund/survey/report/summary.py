@@ -12,6 +12,7 @@ from fecund.display.answers import FEW_GROUPS
 from fecund.display.papers import Item
 from fecund.notes import Kind, Level, Note, of_kind
 from fecund.survey.analysis import Analysis
+from fecund.survey.checks import forecast
 from fecund.survey.checks.forecast import MOST_GROUPS_CHECKED, SCORED_AGES, Score
 from fecund.survey.report import labels
 
@@ -166,9 +167,10 @@ def back_dating(result: Analysis) -> list[Item]:
     if chance > 1e-6:  # one cluster gives no measure of it
         text += f" Sampling error alone would give about {markup.number(100 * chance, 1)}."
     items: list[Item] = [_lead(heading, text)]
-    if score.is_poor:
+    if failed := [labels.of_subgroups(result)[name] for name in forecast.poor(result.forecasts)]:
         poor = (
-            "That is a poor forecast, so take the shares stopped as rough. Fertility may have "
+            f"That is a poor forecast{_where(_listed(failed))}, so take the shares stopped as "
+            "rough. Fertility may have "
             "changed course, or births may be misdated around five years before the interview."
         )
         items.append(markup.paragraph(poor, "notice"))
