@@ -27,7 +27,7 @@ def run(given: argparse.Namespace) -> None:
         only=given.only,
         pool=given.pool,
         period=given.period,
-        back_dating=not given.no_report,
+        back_dating=None if given.no_report else True,
         hints=Hints(**{name: getattr(given, name) for name in HINTS}),
         **{setting.name: getattr(given, setting.name) for setting in fields(survey.Settings)},
     )

@@ -156,7 +156,7 @@ def analyse(
     only: Any = None,
     pool: Any = False,
     period: Any = TFR_MONTHS,
-    back_dating: bool = True,
+    back_dating: bool | None = True,
     **settings: Any,
 ) -> Analysis:
     """Read a women's file (or a DataFrame) and run every method that it can feed.
@@ -167,7 +167,8 @@ def analyse(
     None leaves it at its default. With `progress`, a long run shows a bar. `only` names the
     methods to run, as their notebooks are named. With `pool`, several surveys are merged.
     `period` is the months before the interview that the counted rates cover.
-    `back_dating` tests the life-course model's forecasts on the file, at the cost of another fit.
+    `back_dating` tests the life-course model's forecasts on the file, at the cost of another fit;
+    None does so only for up to 30,000 women.
     """
     known = [setting.name for setting in fields(Settings)]
     if unknown := sorted(set(settings) - set(known)):
@@ -211,11 +212,11 @@ def analyse(
                 bar.update()
             found = age_range.checked(result.records[start:], *ages)
             result.records[start:] = against_counts.checked(found, label, group, chosen)
+    if back_dating is None:
+        back_dating = len(women) <= forecast.QUICK_WOMEN
     if back_dating and "life_course" in papers:
         result.forecasts = _forecasts(result.groups)
-        poor = forecast.poor(result.forecasts)
-        result.records = forecast.checked(result.records, poor)
-        result.findings += forecast.warnings(poor)
+        result.records = forecast.checked(result.records, forecast.poor(result.forecasts))
     for (name, reason), labels in skips.items():
         some = "" if len(labels) == len(result.groups) else f" for {', '.join(labels)}"
         result.skipped[name + some] = reason

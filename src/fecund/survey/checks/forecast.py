@@ -8,10 +8,11 @@ from typing import Self
 import pandas as pd
 
 from fecund.estimators.rows import Record, noted
-from fecund.notes import Kind, Level, Note
+from fecund.notes import Kind, Note
 
 SCORED_AGES = ("20-24", "25-29", "30-34", "35-39", "40-44")
 MOST_GROUPS_CHECKED = 8  # each takes a fit of its own
+QUICK_WOMEN = 30_000  # up to this size the check adds about a quarter of a second
 POOR_MISS = 0.03  # beyond what chance gives
 
 
@@ -57,10 +58,3 @@ def checked(records: list[Record], scores: Mapping[str, Score]) -> list[Record]:
         return [Note(text, Kind.POOR_FORECAST)]
 
     return [noted(row, *notes(row)) for row in records]
-
-
-def warnings(scores: Mapping[str, Score]) -> list[Note]:
-    """What the run says of the subgroups that are `poor`."""
-    where = f" for {', '.join(scores)}" if any(scores) else ""
-    text = f"the life-course model fails its back-dating check{where}, so its estimates are rough"
-    return [Note(text, Kind.POOR_FORECAST, Level.WARNING)] if scores else []
