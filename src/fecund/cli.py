@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from fecund.commands import fit, say, survey
-from fecund.errors import InputError
+from fecund.errors import InputError, command_line
 from fecund.tables import output
 
 # The functions of `studies.remake`, which is slow to import.
@@ -72,7 +72,8 @@ def main(arguments: Sequence[str] | None = None) -> int:
     """Run a command, and return its exit status."""
     given = parser().parse_args(arguments)
     try:
-        given.run(given)
+        with command_line():
+            given.run(given)
     except (InputError, OSError) as error:
         say(f"fecund: {error}", sys.stderr)
         return 1

@@ -1,4 +1,12 @@
-"""The two ways in which a run ends without a number."""
+"""The two ways in which a run ends without a number, and how a message names a setting."""
+
+import json
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from contextvars import ContextVar
+from typing import Any
+
+_AT_COMMAND_LINE = ContextVar("at_command_line", default=False)
 
 
 class InputError(ValueError):
@@ -11,3 +19,33 @@ class InputError(ValueError):
 
 class NoEstimate(ValueError):
     """The data are valid, but the estimate does not exist. The message says why."""
+
+
+def option(name: str, value: Any = None) -> str:
+    """A setting as the user would type it, for the text of an error or a note.
+
+    `name` and `value` are those of the Python argument, so ``option("yes", {"sex": "CODE"})`` gives
+    ``yes={"sex": "CODE"}``, and within `command_line` it gives ``--yes sex=CODE``. A list is
+    ``A+B`` there, and True is the bare flag. Call it when the message is made, not on import.
+    """
+    if not _AT_COMMAND_LINE.get():
+        shown = value if value is True else json.dumps(value, ensure_ascii=False)
+        return name if value is None else f"{name}={shown}"
+    flag = "--column" if name == "columns" else f"--{name.replace('_', '-')}"
+    if isinstance(value, Mapping):
+        return " ".join(f"{flag} {key}={_joined(item)}" for key, item in value.items())
+    return flag if value is None or value is True else f"{flag} {_joined(value)}"
+
+
+def _joined(value: Any) -> str:
+    return "+".join(map(str, value)) if isinstance(value, list | tuple) else str(value)
+
+
+@contextmanager
+def command_line() -> Iterator[None]:
+    """Within this block, `option` spells settings as options of the command."""
+    token = _AT_COMMAND_LINE.set(True)
+    try:
+        yield
+    finally:
+        _AT_COMMAND_LINE.reset(token)
