@@ -36,7 +36,7 @@ def classes(months_ago: Array, years: int) -> Array:
 
 
 def rates(counts: Array) -> model.Rates:
-    """The mended recursion on counts in those classes (last axis)."""
+    """The paper's recursion with our weights, on counts in those classes (last axis)."""
     return model.recurse(counts[..., :-1], counts.sum(axis=-1, keepdims=True), partial_month=True)
 
 
@@ -56,7 +56,7 @@ def rate_rows(
 
 
 def estimate(tally: Tally) -> list[Estimate]:
-    """Births per woman in each year before the interview, by the geometric law."""
+    """Births per woman in each year before the interview, by the recursion with our weights."""
     names = year_names((len(tally.counts) - 2) // 12)
     if tally.counts.sum() == 0:
         return missing("paper", names, "no women")
@@ -64,7 +64,7 @@ def estimate(tally: Tally) -> list[Estimate]:
     too_high = rates(tally.counts).monthly.max() > model.HIGHEST_RATE
     flag = "a monthly rate is outside the model's range of 0 to 0.1" if too_high else ""
     rows = [row.noting(flag) for row in rate_rows("paper", names, point, covariance, tally)]
-    # Noise in the monthly rates enters the interval law, and raises the restored births.
+    # Noise in the monthly rates enters the weights, and raises the restored births.
     few = 0 < point[0] * (tally.n or tally.counts.sum()) < FEW_BIRTHS - 1e-6
     note = f"under {FEW_BIRTHS} births a year, so this tends to be high" if few else ""
     return [row.noting(note * (i >= 1), FADES * (i >= 2)) for i, row in enumerate(rows)]

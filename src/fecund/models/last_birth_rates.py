@@ -3,8 +3,9 @@ r"""Liu, Kimball and Chow's backward recursion from last births to all births.
 .. math:: N_k = n_k + \sum_{j=0}^{k-10} N_j\, w(f_j,\ k - 9 - j), \qquad f_k = N_k / T_k
 
 :math:`n_k` are the last births and :math:`N_k` all births :math:`k` months before the interview,
-and :math:`T_k` the women. A law :math:`w(f, d)` is the chance that the birth before a given one
-came :math:`9 + d` months earlier, when the monthly rate is :math:`f`.
+and :math:`T_k` the women. A weight :math:`w(f, d)` is the probability that the birth before a
+given one came :math:`9 + d` months earlier, when the monthly rate is :math:`f`. A `Law` is a
+function that gives these weights.
 """
 
 from collections.abc import Callable
@@ -39,24 +40,24 @@ class Rates:
 
 
 def weights_as_printed(rate: Array, delay: Array) -> Array:
-    """The paper's :math:`e^{-df}`. Wrong: they add to about 1/f, not to 1."""
+    """The paper's :math:`e^{-df}`, which seems to lack a factor: they add to about 1/f."""
     return np.exp(-delay * rate)
 
 
 def normalised_law(rate: Array, delay: Array) -> Array:
-    """The printed weights scaled to add to 1. Their mean interval is still nine months too long."""
+    """The printed weights times :math:`e^f - 1`, to add to 1. The mean interval is 9 + 1/f."""
     return -np.expm1(-rate) * weights_as_printed(rate, delay - 1)
 
 
 def geometric_law(rate: Array, delay: Array) -> Array:
-    r"""The mended law: a monthly chance :math:`f / (1 - 9f)`, so the mean interval is 1/f."""
+    """Our weights, not the paper's: fecundability :math:`f / (1 - 9f)`, for a mean interval 1/f."""
     possible = np.minimum(rate, HIGHEST_RATE)
     chance = np.minimum(possible / (1 - GESTATION_MONTHS * possible), 1)
     return chance * (1 - chance) ** (delay - 1)
 
 
 def fixed_law(chances: ArrayLike) -> Law:
-    """A law from the chances of intervals of 10, 11, ... months; the rest are first births."""
+    """Weights from the shares of intervals of 10, 11, ... months; the rest are first births."""
     given = values.non_negative("a chance", chances, 1)
     if given.sum() > 1 + 1e-9:
         raise InputError(f"the chances must add to at most 1, not {given.sum():g}")
@@ -70,7 +71,7 @@ def recurse(
     """Restore the births that later ones hide. `women` is one number, or one for each month.
 
     With `partial_month`, month 0 is the unfinished month of interview. Its rate is then too low,
-    so its births take the interval law of month 1.
+    so its births take the weights of month 1.
     """
     births = values.non_negative("last births", last_births).copy()
     exposed = values.non_negative("women", women)

@@ -1,4 +1,4 @@
-"""The spans of Yadava and Srivastava's Table 1, and the slip in its last column."""
+"""The spans of Yadava and Srivastava's Table 1, and the slip in its rows for 84-120 months."""
 
 import pandas as pd
 
@@ -10,7 +10,7 @@ SPANS = ((0, 60), (0, 84), (0, 120), (60, 84), (60, 120), (84, 120))
 
 
 def slip(row: pd.Series) -> Value:
-    """What the printed last column turns out to be."""
+    """The fecund women of 84-120 months over all women of 60-120 months."""
 
     def formula(ppr: float, to_60: float, to_84: float, to_120: float) -> float:
         return ppr * (to_120 - to_84) / women_in_view(ppr, to_120 - to_60, 60)
