@@ -6,7 +6,7 @@ from fecund.paths import ROOT
 SOURCE = ROOT / "src" / "fecund"
 # A part may import only from the layers above its own.
 LAYERS = [
-    {"errors", "limits", "notes", "paths", "__init__", "PAPERS"},
+    {"errors", "limits", "notes", "paths", "progress", "__init__", "PAPERS"},
     {"values"},
     {"models", "inference", "tables", "simulation", "display"},
     {"estimators"},

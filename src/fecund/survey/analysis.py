@@ -8,28 +8,26 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from tqdm import tqdm
 
 from fecund import PAPERS, values
-from fecund.errors import InputError, NoEstimate
+from fecund.errors import InputError
 from fecund.estimators.rows import Record, frame, group_name, rows
 from fecund.inference.intervals import Estimate
 from fecund.inference.tally import Tally
-from fecund.notes import Kind, Level, Note
-from fecund.survey import reading
-from fecund.survey.checks import against_counts, age_range, forecast, losses
-from fecund.survey.methods import life_course, other_h, populations, rates, steps
+from fecund.notes import Kind, Note
+from fecund.survey import groups, reading
+from fecund.survey.checks import age_range, forecast, losses, misdating
+from fecund.survey.groups import FEW_CLUSTERS_DF as FEW_CLUSTERS_DF
+from fecund.survey.methods import other_h, populations, rates
 from fecund.survey.methods.periods import TFR_MONTHS, checked_period
 from fecund.survey.methods.steps import estimators as estimators
 from fecund.survey.settings import Settings
-from fecund.survey.women import Women
+from fecund.survey.women import Reasons, Women
 from fecund.tables.files import Source
 from fecund.tables.sheet import Hints
 
-FEW_CLUSTERS_DF = 8
 METHODS = (*PAPERS, "life_course")
-_ONE_CLUSTER = Note("one cluster: the sampling error cannot be measured")
-_FEW_CLUSTERS = Note("few clusters: the interval is rough", Kind.FEW_CLUSTERS)
+_MOST_NAMED = 20
 
 
 @dataclass
@@ -42,7 +40,7 @@ class Analysis:
     ``v025=urban``, or under empty text where there are no subgroups. `findings` is what the run
     itself has to warn of. `forecasts` has, for each subgroup that was tried, the table of the
     back-dating check or the reason why there is none. `period` is the months that the counted
-    rates cover.
+    rates cover. `misdated` is what seems wrong with the dates of births in the file as a whole.
     """
 
     survey: reading.Survey
@@ -57,6 +55,7 @@ class Analysis:
     findings: list[Note] = field(default_factory=list)
     forecasts: dict[str, pd.DataFrame | str] = field(default_factory=dict)
     period: int = TFR_MONTHS
+    misdated: list[misdating.Fault] = field(default_factory=list)
 
     @property
     def _in_order(self) -> list[Record]:
@@ -111,27 +110,8 @@ class Analysis:
 
     def record(self, paper: str, group: str, tally: Tally, found: list[Estimate]) -> None:
         """Add one group's estimates, flagging a design too thin for its errors."""
-        if tally.n and tally.df == 0:
-            found = [
-                replace(row, se=np.nan, lower=np.nan, upper=np.nan).noting(_ONE_CLUSTER)
-                for row in found
-            ]
-        elif tally.n and tally.df is not None and tally.df < FEW_CLUSTERS_DF:
-            found = [row.noting(_FEW_CLUSTERS) for row in found]
-        self.records += rows(paper, group, tally.n, found)
+        self.records += rows(paper, group, tally.n, groups.flagged(found, tally))
         self.tallies[paper, group] = tally
-
-
-def _add(result: Analysis, paper: str, label: str, step: steps.Step) -> None:
-    result.exclude(step.name, step.left_out)
-    for part in step.parts:
-        if part.tally is None:
-            result.records += rows(paper, group_name(label, part.name), part.n, part.rows)
-        else:
-            result.record(paper, group_name(label, part.name), part.tally, part.rows)
-        text = f"rows of {paper} are blank, as most women are lost ({part.loss.reason})"
-        if part.loss.is_most and (note := Note(text, level=Level.WARNING)) not in result.findings:
-            result.findings.append(note)
 
 
 def _chosen_methods(only: Any) -> tuple[str, ...]:
@@ -180,60 +160,84 @@ def analyse(
     survey = reading.read(
         file, columns, by, births, births_where, yes, hints, values.switch("pool", pool)
     )
-    result = Analysis(survey, chosen, (file, births), only=papers, period=period)
-    everyone = survey.women
-    unusable = {**everyone.faults["record"], **populations.outside_ages(everyone.age, chosen.ages)}
-    women, left_out = everyone.without(unusable)
+    return estimated(survey, chosen, papers, (file, births), progress, period, back_dating)
+
+
+def estimated(
+    survey: reading.Survey,
+    settings: Settings,
+    papers: tuple[str, ...] = METHODS,
+    inputs: tuple[Any, ...] = (),
+    progress: bool = True,
+    period: int = TFR_MONTHS,
+    back_dating: bool | None = True,
+) -> Analysis:
+    """Run the `papers` on a survey that has been read from `inputs`, and leave it as it is."""
+    result = Analysis(survey, settings, inputs, only=papers, period=period)
+    women, left_out = survey.women.without(_unusable(survey.women, settings))
     result.exclude("every method", left_out)
     if not len(women):
         reasons = "; ".join(f"{reason} ({count:,})" for reason, count in left_out.items())
         raise InputError(
             f"{survey.source}: no woman is left: {reasons}. Do the dates have the right roles?"
         )
-
-    skips: dict[tuple[str, str], list[str]] = {}
-    ages = age_range.covered(women.age, chosen.ages)
-    total = len(survey.groups) * len(papers)
-    with tqdm(desc="Estimating", total=total, delay=2, leave=False, disable=not progress) as bar:
-        for number, label in enumerate(survey.groups):
-            group = women.take(women.group == number)
-            before = losses.of_records(everyone, everyone.group == number, chosen.ages)
-            if not len(group):
-                own = {why: x & (everyone.group == number) for why, x in unusable.items()}
-                result.findings.append(losses.of_empty_group(label, everyone.sift(own)[1], before))
-                continue
-            result.groups[label] = group
-            start = len(result.records)
-            for paper in papers:
-                for step in steps.run(paper, group, chosen, before, period):
-                    _add(result, paper, label, step)
-                    if step.skipped:
-                        skips.setdefault((step.name, step.skipped), []).append(label)
-                bar.update()
-            found = age_range.checked(result.records[start:], *ages)
-            result.records[start:] = against_counts.checked(found, label, group, chosen)
+    subgroups, empty = _subgroups(survey, women, settings)
+    result.groups = {group.label: group.women for group in subgroups}
     if back_dating is None:
         back_dating = len(women) <= forecast.QUICK_WOMEN
     if back_dating and "life_course" in papers:
-        result.forecasts = _forecasts(result.groups)
-        result.records = forecast.checked(result.records, forecast.poor(result.forecasts))
-    for (name, reason), labels in skips.items():
-        some = "" if len(labels) == len(result.groups) else f" for {', '.join(labels)}"
-        result.skipped[name + some] = reason
+        largest = sorted(subgroups, key=lambda x: -len(x.women))[: forecast.MOST_GROUPS_CHECKED]
+        labels = {group.label for group in largest}
+        subgroups = [replace(x, is_back_dated=x.label in labels) for x in subgroups]
+
+    result.misdated, ages = misdating.examine(women), age_range.covered(women.age, settings.ages)
+    plan = groups.Plan(papers, settings, period, len(subgroups), ages, result.misdated)
+    found = dict(zip(result.groups, groups.estimate(subgroups, plan, progress), strict=True))
+    _gather(result, found)
     if not result.records:
         reasons = "; ".join(f"{paper}: {reason}" for paper, reason in result.skipped.items())
         raise InputError(f"{survey.source}: no method can run. {reasons}")
-    result.findings += losses.of_faults(women)
+    result.records = forecast.checked(result.records, forecast.poor(result.forecasts))
+    result.findings = [
+        *empty,
+        *dict.fromkeys(note for each in found.values() for note in each.findings),
+        *misdating.warnings(result.misdated, {name: x.misdated for name, x in found.items()}),
+        *losses.of_faults(women),
+    ]
     return result
 
 
-def _forecasts(groups: dict[str, Women]) -> dict[str, pd.DataFrame | str]:
-    """The back-dating check of the largest subgroups."""
-    largest = sorted(groups, key=lambda name: -len(groups[name]))[: forecast.MOST_GROUPS_CHECKED]
-    found: dict[str, pd.DataFrame | str] = {}
-    for name in (name for name in groups if name in largest):
-        try:
-            found[name] = life_course.back_dating(groups[name])
-        except NoEstimate as reason:
-            found[name] = str(reason)
-    return found
+def _unusable(women: Women, settings: Settings) -> Reasons:
+    return {**women.faults["record"], **populations.outside_ages(women.age, settings.ages)}
+
+
+def _subgroups(
+    survey: reading.Survey, usable: Women, settings: Settings
+) -> tuple[list[groups.Group], list[Note]]:
+    """The subgroups that have a usable woman, and a note on each of the others."""
+    found, empty = [], []
+    for number, label in enumerate(survey.groups):
+        everyone = survey.women.take(survey.women.group == number)
+        before = losses.of_records(everyone, np.ones(len(everyone), bool), settings.ages)
+        if len(women := usable.take(usable.group == number)):
+            found.append(groups.Group(label, women, before))
+        else:
+            left_out = everyone.sift(_unusable(everyone, settings))[1]
+            empty.append(losses.of_empty_group(label, left_out, before))
+    return found, empty
+
+
+def _gather(result: Analysis, found: Mapping[str, groups.Found]) -> None:
+    skips: dict[tuple[str, str], list[str]] = {}
+    for label, each in found.items():
+        result.records += each.records
+        result.exclusions += each.exclusions
+        result.tallies |= each.tallies
+        if each.forecast is not None:
+            result.forecasts[label] = each.forecast
+        for skip in each.skipped.items():
+            skips.setdefault(skip, []).append(label)
+    for (name, reason), labels in skips.items():
+        whom = ", ".join(labels) if len(labels) <= _MOST_NAMED else f"{len(labels):,} groups"
+        key = name if len(labels) == len(found) else f"{name} for {whom}"
+        result.skipped[key] = "; ".join(filter(None, [result.skipped.get(key), reason]))

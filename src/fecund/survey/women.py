@@ -28,7 +28,8 @@ class Women:
     Where histories are cut short, `listed` is the months back to which all her births are there.
     `vague` is the fewest months ago that a birth of hers with a year but no month can be. `doubts`
     marks, for a method, for ``all``, or for those that use ``histories`` or ``parity``, the women
-    about whom the reader had to assume something.
+    about whom the reader had to assume something. `interview` is a century-month code in the
+    file's own calendar. Given the `sizes` of the strata, `strata` may skip empty clusters.
     """
 
     age: Array
@@ -48,6 +49,8 @@ class Women:
     listed: Array | None = None
     vague: Array | None = None
     doubts: Mapping[str, Reasons] = field(default_factory=dict)
+    interview: Array | None = None
+    sizes: Array | None = None
 
     def __len__(self) -> int:
         return len(self.age)
@@ -57,13 +60,21 @@ class Women:
         if marked.all():
             return self
         rows = np.flatnonzero(marked)
-        columns = {f.name: getattr(self, f.name) for f in fields(self) if f.name != "strata"}
+        design = "strata", "sizes"
+        columns = {f.name: getattr(self, f.name) for f in fields(self) if f.name not in design}
         arrays = {name: x.take(rows, 0) for name, x in columns.items() if isinstance(x, np.ndarray)}
         faults, doubts = (
             {kind: {reason: x[rows] for reason, x in reasons.items()} for kind, reasons in kinds}
             for kinds in (self.faults.items(), self.doubts.items())
         )
         return replace(self, **arrays, faults=faults, doubts=doubts)
+
+    def alone(self) -> Self:
+        """The same women and design, without the clusters that none of them is in."""
+        sizes = np.bincount(self.strata) if self.sizes is None else self.sizes
+        present = np.bincount(self.cluster, minlength=len(self.strata)) > 0
+        cluster = (np.cumsum(present) - 1)[self.cluster]
+        return replace(self, cluster=cluster, strata=self.strata[present], sizes=sizes)
 
     def sample(self, marked: Array) -> Self:
         """The women `marked` with their design alone: enough for a tally, and quick to copy."""
@@ -103,7 +114,7 @@ class Women:
         weights = self._relative_weights()[rows] * amounts
         entries = weights, (self.cluster[rows], classes.astype(int))
         totals = sparse.csr_array(entries, shape=(len(self.strata), size))
-        return Tally.of_clusters(totals, self.strata, len(self))
+        return Tally.of_clusters(totals, self.strata, len(self), self.sizes)
 
     def tally(self, classes: Array, size: int) -> Tally:
         """Weighted women by class, given each woman's class."""
@@ -122,7 +133,7 @@ class Women:
             sums.append(by_cluster[clusters[-1]])
         parts = np.concatenate(sums), np.concatenate(clusters), np.cumsum([0, *map(len, sums)])
         totals = sparse.csc_array(parts, shape=(len(self.strata), len(sums)))
-        return Tally.of_clusters(totals.tocsr(), self.strata, len(self))
+        return Tally.of_clusters(totals.tocsr(), self.strata, len(self), self.sizes)
 
 
 def deliveries(births: Array) -> Array:

@@ -294,6 +294,7 @@ def read(
         married=married,
         faults=faults,
         strata=strata,
+        interview=interview,
         **flags,
         **fertility,
     )
