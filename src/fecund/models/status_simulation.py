@@ -4,10 +4,11 @@ Each woman gave birth in the last year with the chance that her age's rate gives
 time. If that was within `h - g` years she is amenorrhoeic. Only otherwise is she tested, at the
 same rate, for a birth within `g` years, which makes her pregnant.
 
-The paper leaves two things open. `extra_month` counts the boundary month inside both windows, and
-`lag` tests for pregnancy at the rate of women that many years older.
+Two further steps are our guesses, and are not in the paper. `extra_month` counts the boundary month
+inside both windows, and `lag` tests for pregnancy at the rate of women that many years older.
 """
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Self
 
@@ -40,6 +41,10 @@ class Schedule:
         """The same women, with their rates multiplied by `factor`."""
         return replace(self, rates=self.rates * factor)
 
+    def with_total(self, tmfr: ArrayLike) -> Self:
+        """The same age pattern, adding to the total marital fertility rate of each population."""
+        return self.scaled((np.asarray(tmfr) / self.rates.sum(axis=-1))[..., None])
+
     def by_age_group(self, counts: Array) -> dict[str, Array]:
         """Add counts of shape (..., age, state) over the age groups of the paper's Table 3."""
         return {
@@ -62,6 +67,12 @@ def schedule(
     return Schedule(first_age + np.arange(len(rates)), rates, np.diff(running, prepend=0))
 
 
+def stacked(schedules: Sequence[Schedule]) -> Schedule:
+    """Several populations with the same ages, as the rows of one schedule."""
+    rates, women = np.array([x.rates for x in schedules]), np.array([x.women for x in schedules])
+    return Schedule(schedules[0].ages, rates, women)
+
+
 def _windows(h: float, g: float, extra_month: bool) -> tuple[float, float]:
     waits, g = durations(h, g)
     back, ahead = waits.mean - g + extra_month / 12, g + extra_month / 12
@@ -78,15 +89,24 @@ def _older(rates: Array, lag: int) -> Array:
 
 
 def expected(
-    inputs: Schedule, h: float, g: float = GESTATION, extra_month: bool = False, lag: int = 0
+    inputs: Schedule,
+    h: float,
+    g: float = GESTATION,
+    extra_month: bool = False,
+    lag: int = 0,
+    skip_test: bool = True,
 ) -> Array:
     r"""The simulation's exact expectation: women by (..., age, state), in the order A, P, E.
 
     .. math:: P(A) = f_x a, \qquad P(P) = (1 - f_x a) f_{x + lag} g
+
+    The factor in brackets is there because amenorrhoeic women skip the test for pregnancy. Without
+    `skip_test` it is dropped, and there are as many pregnant women as the rates imply.
     """
     back, ahead = _windows(h, g, extra_month)
     amenorrhoeic = inputs.rates * back
-    pregnant = (1 - amenorrhoeic) * _older(inputs.rates, lag) * ahead
+    tested = 1 - amenorrhoeic if skip_test else 1
+    pregnant = tested * _older(inputs.rates, lag) * ahead
     shares = np.stack([amenorrhoeic, pregnant, 1 - amenorrhoeic - pregnant], axis=-1)
     return inputs.women[..., None] * shares
 
