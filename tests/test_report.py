@@ -38,7 +38,7 @@ def test_it_opens_with_the_answers(whole):
     opening = html.partition("<nav>")[0]
     rows = result.estimates.set_index(["group", "method", "parameter"]).estimate
     check = life_course.back_dating(result.groups[""]).query("'20' < age < '45'")
-    assert f"would number {rows['all', 'direct', 'tfr']:.2f} (95%" in words(opening)
+    assert f"per woman, is {rows['all', 'direct', 'tfr']:.2f} (95%" in words(opening)
     assert f"{rows['age=25-29', 'life_course', 'stopped']:.0%} at ages 25–29" in words(opening)
     assert f"by {100 * (check.forecast - check.observed).abs().mean():.1f} perc" in words(opening)
     assert len(drawn(opening)) == 2
@@ -72,13 +72,15 @@ def test_only_the_methods_asked_for(women):
 def test_without_histories_it_says_what_it_cannot_answer(women):
     census = women[["interview", "born"]].assign(last_birth=women.filter(like="birth_").max(axis=1))
     text = words(page(census))
-    assert "This counts the births of the last year" in text
-    assert "Who has stopped. No estimate: the file has no full birth histories" in text
+    assert "by counting last births, and covers the 12 months" in text
+    assert (
+        "Who has stopped having children. No estimate: the file has no full birth histories" in text
+    )
 
 
 @pytest.mark.parametrize("size", [1, 30])
 def test_a_handful_of_women(women, size):
-    assert "Who has stopped. No estimate" in words(page(women.head(size)))
+    assert "Who has stopped having children. No estimate" in words(page(women.head(size)))
 
 
 def test_groups_go_by_their_labels_and_stay_text(women):
@@ -131,7 +133,7 @@ def test_remarks_are_sentences(women):
 
 
 def test_the_report_names_the_method_and_explains_h(whole):
-    assert "the mean of the periods in window_h" in whole[1]
+    assert "h is their mean" in whole[1]
     result = survey.analyse(DATA / "examples" / "survey.csv", only="last_birth_rates")
     row = next(x for x in result.records if x["parameter"] == "rate_year_5")
     row["notes"] = (Note("any words", Kind.CONTRADICTED, evidence="a count gives 0.136"),)

@@ -130,7 +130,7 @@ def _status_m(group: _Group) -> Findings:
             ours, theirs = (_percent(x.value) for x in (implied, counted[part]))
             yield (
                 row,
-                f"{theirs} of these women gave birth last year, not the {ours} that it implies",
+                f"{theirs} of these women gave birth last year, whereas this m implies {ours}",
             )
 
 
@@ -146,7 +146,7 @@ def _progression(group: _Group) -> Findings:
             yield row, f"{share} of births of this order 5-10 years ago were followed by another"
     for part, row in group.of("infecundity", "fecund"):
         if part in doubted:
-            yield row, "it rests on the progression ratio"
+            yield row, "it is computed from a progression ratio that is contradicted"
 
 
 def _counts_alpha(group: _Group) -> Findings:
@@ -159,7 +159,8 @@ def _counts_alpha(group: _Group) -> Findings:
     for part, row in group.of("birth_counts", "alpha"):
         if _below(row, floors.get(part)):
             share = _percent(floors[part].value)
-            yield row, f"{share} of such women 5 years ago had a birth in their window or since"
+            whom = "the women who were this age 5 years ago"
+            yield row, f"{share} of {whom} had a birth in the last {months // 12} years"
 
 
 def _rates(group: _Group) -> Findings:

@@ -9,6 +9,7 @@ from fecund.errors import NoEstimate
 from fecund.estimators import open_status
 from fecund.inference.intervals import Estimate, missing, positive
 from fecund.inference.tally import Tally
+from fecund.notes import Level, Note
 from fecund.survey.methods.populations import column, for_rates
 from fecund.survey.women import Women, deliveries
 from fecund.values import Array
@@ -16,6 +17,7 @@ from fecund.values import Array
 METHOD = "measured_h"
 MONTHS, STEP = 36, 2  # births of the last three years, in groups of two months
 FEW_BIRTHS = 50
+_H_AS_KNOWN = Note("takes h as known", level=Level.DETAIL)
 
 Estimator = Callable[[Tally], list[Estimate]]
 
@@ -63,7 +65,7 @@ def mean_duration(women: Women) -> Estimate:
         (tally, statistic), how = _stock_over_flow(mothers, still), "by prevalence over incidence"
     (months,), ((variance,),) = tally.linearise(statistic)
     row = positive(METHOD, "amenorrhoea", float(months), variance, tally)
-    return row.noting(f"{how}, from {len(mothers):,} mothers of all ages")
+    return row.noting(Note(f"{how}, from {len(mothers):,} mothers of all ages", level=Level.DETAIL))
 
 
 def _unseen(women: Women) -> str:
@@ -87,12 +89,10 @@ def beside(estimator: Estimator, women: Women, g: float) -> Estimator:
         return lambda tally: [*estimator(tally), *blank]
     years, lower, upper = (g + x / 12 for x in (mean.estimate, mean.lower, mean.upper))
     doubt = _unseen(women)
-    h = Estimate(METHOD, "h", years, mean.se / 12, lower, upper, mean.note).noting(doubt)
+    h = Estimate(METHOD, "h", years, mean.se / 12, lower, upper).noting(*mean.notes, doubt)
 
     def both(tally: Tally) -> list[Estimate]:
-        rows = [
-            row.noting("takes h as known", doubt) for row in open_status.estimate(tally, years, g)
-        ]
+        rows = [row.noting(_H_AS_KNOWN, doubt) for row in open_status.estimate(tally, years, g)]
         return [*estimator(tally), h, *(replace(row, method=METHOD) for row in rows)]
 
     return both

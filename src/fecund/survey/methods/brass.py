@@ -7,7 +7,8 @@ from fecund.estimators.last_birth_rates import rate_rows
 from fecund.inference.intervals import Estimate, missing
 from fecund.inference.tally import Tally
 from fecund.models import brass as model
-from fecund.survey.methods.periods import AGE_GROUPS, leaves_out, months_note
+from fecund.notes import Level, Note
+from fecund.survey.methods.periods import AGE_GROUPS, BY_AGE_AT_INTERVIEW, leaves_out, months_note
 from fecund.survey.methods.populations import column
 from fecund.survey.women import Women
 from fecund.values import Array
@@ -46,14 +47,16 @@ def brass(women: Women, years: int) -> tuple[Tally, list[Estimate]]:
         raise NoEstimate("too few births last year to young women")
 
     rate, tfr, ratio, *by_age = rate_rows("brass", _NAMES, *tally.linearise(_statistics), tally)
-    by_age = [row.noting("by age at the interview") for row in by_age]
+    by_age = [row.noting(BY_AGE_AT_INTERVIEW) for row in by_age]
     for i in absent:
         by_age[i] = missing("brass", [by_age[i].parameter], "no woman was seen at these ages")[0]
     ratios = ", ".join(f"{x:.2f}" for x in parities[model.TRUSTED] / expected)
-    covers = "supposes that fertility has not changed; the interval covers sampling error only"
+    covers = "assumes that fertility has not changed; the interval covers sampling error only"
     return tally, [
         rate.noting(covers),
         tfr.noting(months_note(12), leaves_out([AGE_GROUPS[i] for i in absent]), covers),
         *by_age,
-        ratio.noting(f"mean of P/F at ages 20-24, 25-29 and 30-34: {ratios}"),
+        ratio.noting(
+            Note(f"mean of P/F at ages 20-24, 25-29 and 30-34: {ratios}", level=Level.DETAIL)
+        ),
     ]

@@ -16,6 +16,7 @@ from fecund.inference.intervals import Estimate
 from fecund.models import birth_chain, chain_fitting
 from fecund.models.birth_chain import NAMES, Chain
 from fecund.models.chain_fitting import Prior
+from fecund.notes import Level, Note
 from fecund.paths import DATA
 from fecund.survey.methods.populations import column
 from fecund.survey.women import Women
@@ -119,7 +120,8 @@ def _with_error(row: Estimate, error: float, critical: float) -> Estimate:
         return row
     sampling = row.se / row.estimate
     factor = math.exp(min(math.hypot(critical * sampling, 1.96 * error), 50))
-    note = f"the interval covers sampling error and the model's own ({error:.1%} on other surveys)"
+    text = f"the interval also covers the model's own error ({error:.1%} on other surveys)"
+    note = Note(text, level=Level.DETAIL)
     se = row.estimate * math.hypot(sampling, error)
     return replace(row, se=se, lower=row.estimate / factor, upper=row.estimate * factor).noting(
         note
@@ -133,16 +135,19 @@ def qualified(
     median, (shortest, longest) = round(chain.median), map(round, known.medians)
     doubts = {
         "the fit did not converge": not chain.converged,
-        f"its birth intervals lie outside those scored (medians of {shortest} to {longest} months)"
-        ", so the model's error may be larger": not shortest <= median <= longest,
+        f"its birth intervals lie outside those on which the model was tested (medians of "
+        f"{shortest} to {longest} months), so its error may be larger": not shortest
+        <= median
+        <= longest,
         f"under {FEW_MOTHERS} mothers, so the intervals between births come mostly from other "
         "populations": np.count_nonzero(column(women, "parity")) < FEW_MOTHERS,
     }
     notes = [doubt for doubt, holds in doubts.items() if holds]
     first, *others = (_with_error(x, known.errors[error_kind(x.parameter)], critical) for x in rows)
-    found = [first.noting(f"fitted median interval at age 25: {median} months")]
+    text = f"fitted median birth interval at age 25: {median} months"
+    found = [first.noting(Note(text, level=Level.DETAIL))]
     for row in others:
         year = row.parameter.removeprefix("rate_year_")
         far = year.isdigit() and int(year) > SCORED_YEARS
-        found.append(row.noting(far * f"not scored beyond year {SCORED_YEARS}", *notes))
+        found.append(row.noting(far * f"not tested beyond year {SCORED_YEARS}", *notes))
     return found

@@ -20,7 +20,7 @@ from fecund.values import Array
 AGES = tuple(range(15, 51, 5))
 BANDS = tuple(f"{low}-{high - 1}" for low, high in pairwise(AGES))
 _LATE = "after 45, sterility cannot be told from very low fecundability"
-_LOW = "typically 10% too low under age 35 in simulations, which the interval does not cover"
+_LOW = "typically 10% too low under age 35 in simulations, a bias that the interval leaves out"
 
 Parts = dict[str, tuple[Tally, list[Estimate]]]
 

@@ -9,6 +9,7 @@ TFR_MONTHS = 36
 AGE_GROUPS = range(15, 50, 5)
 GFR_AGE_GROUPS = AGE_GROUPS[:-1]  # the general fertility rate is per woman-year at ages 15 to 44
 LONGEST_PERIOD = 240
+BY_AGE_AT_INTERVIEW = Note("by age at the interview, not at the birth", level=Level.DETAIL)
 
 
 def checked_period(months: Any) -> int:

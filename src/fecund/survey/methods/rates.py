@@ -13,6 +13,7 @@ from fecund.survey.methods import census
 from fecund.survey.methods.brass import brass
 from fecund.survey.methods.periods import (
     AGE_GROUPS,
+    BY_AGE_AT_INTERVIEW,
     GFR_AGE_GROUPS,
     TFR_MONTHS,
     leaves_out,
@@ -199,7 +200,7 @@ def paper(women: Women, years: int) -> Found:
 
     (tfr,) = method.rate_rows("paper", ["tfr"], *cohorts.linearise(statistics), cohorts)
     absent = [age for age in AGE_GROUPS if age // 5 not in present]
-    tfr = tfr.noting("by age group at the interview", leaves_out(absent))
+    tfr = tfr.noting(BY_AGE_AT_INTERVIEW, leaves_out(absent))
     return tally, [*method.estimate(tally), tfr]
 
 

@@ -90,7 +90,7 @@ def _by_parts(paper: str, women: Women, settings: Settings, before: losses.Loss)
     notes, faults = losses.notes(women, paper), losses.faults(women, left_out)
     if women.in_union is None:
         whom = "all women" if women.married is None else "women ever in union"
-        notes.append(Note(f"no union status: {whom}", Kind.NO_UNION_STATUS))
+        notes.append(Note(f"no union status: {whom} are used", Kind.NO_UNION_STATUS))
     eligible = populations.eligible(women, settings, paper in ("infecundity", "life_course"))
     # One fit serves every age of the life course, so a loss at any age moves them all.
     whole = losses.Loss.among(eligible, faults if paper == "life_course" else {}, _FITTED)

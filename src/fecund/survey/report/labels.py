@@ -5,6 +5,7 @@ from collections import Counter
 
 import pandas as pd
 
+from fecund.display import estimates, papers
 from fecund.estimators.rows import group_name
 from fecund.survey.analysis import Analysis
 
@@ -19,6 +20,13 @@ def of_subgroups(result: Analysis) -> dict[str, str]:
         else label
         for name, label in labels.items()
     }
+
+
+def of_step(step: str) -> str:
+    """A step of the run, such as ``last_birth_rates (direct)``, under its titles in the report."""
+    paper, _, method = step.removesuffix(")").partition(" (")
+    title = papers.TITLES.get(paper, paper.capitalize())
+    return f"{title} ({estimates.METHODS.get(method, method)})" if method else title
 
 
 def applied(result: Analysis, table: pd.DataFrame) -> pd.DataFrame:

@@ -1,6 +1,6 @@
 """A survey's results as sections of text, tables and figures, and as one self-contained page."""
 
-from dataclasses import asdict
+from dataclasses import asdict, fields
 from pathlib import PurePath
 
 import matplotlib
@@ -16,21 +16,30 @@ from fecund.survey.analysis import Analysis
 from fecund.survey.report import labels, summary
 
 _ABOUT = {
-    "life_course": "Our own model, not one of the papers'. It is fitted to mothers' whole birth "
-    "histories. Stopped means sterile, or done with childbearing for any other reason; m is "
-    "conceptions that end in a live birth, per year of exposure, among the others.",
-    "open_status": "From the shares of women who are amenorrhoeic, pregnant and neither, by age. "
-    "It needs h, the years from a conception to the end of amenorrhoea, here set to {h:g}. "
-    "Unreported early pregnancies, and an h that is too short, both lower α.",
-    "infecundity": "From open and closed birth intervals, by parity. Fecund here means that she "
-    "will have another birth. Falling fertility makes the shares too low.",
-    "last_birth_rates": "Year 1 is months 1–12 before the interview; total fertility and the rates "
-    "by age cover months 1–36. Where every birth is dated, prefer the counted rates, and "
-    "otherwise those from age and parity. The last-year and Brass rates cover months 1–12.",
-    "birth_counts": "From deliveries in the last {window} years, among women married throughout "
-    "them. A small p-value means that the model does not fit.",
-    "first_conception": "From the wait between first union and the conception of the first birth, "
-    "by age at that union. Any slow group raises θ, whether or not it is adolescent.",
+    "life_course": "This model is our own, and not one of the five papers'. It is fitted to "
+    "mothers' full birth histories. A mother has stopped if she is sterile, or will have no more "
+    "children for any other reason. The fecundability m is that of the mothers who have not "
+    "stopped. It counts conceptions that end in a live birth, per year of exposure (time when a "
+    "woman is neither pregnant nor amenorrhoeic).",
+    "open_status": "This method uses the shares of women who are pregnant, amenorrhoeic or neither "
+    "at the interview. It estimates the share who are fecund, α, and their fecundability, m. It "
+    "needs the non-susceptible period h, the time from a conception to the end of amenorrhoea, "
+    "which is set here to {h:g} years. The estimate of α is too low if h is too short, or if early "
+    "pregnancies go unreported.",
+    "infecundity": "This method compares closed birth intervals (from one birth to the next) with "
+    "open ones (from the last birth to the interview). At each parity it estimates the parity "
+    "progression ratio, the share of women who go on to another birth. Here a woman is called "
+    "fecund if she will have another birth. The shares are too low if fertility has been falling.",
+    "last_birth_rates": "These are birth rates for the years before the interview. If the file "
+    "dates every birth, use the counted rates. If it dates only the last birth, as a census does, "
+    "use those of the age and parity method.",
+    "birth_counts": "This method uses the number of deliveries in the last {window} years, among "
+    "women who were married for all of that time. It estimates the share who are fecund, α, and "
+    "their fecundability, m. A small p-value means that the model does not fit the counts.",
+    "first_conception": "This method uses the wait from a woman's first union to the conception "
+    "of her first child. It estimates θ, the share who cannot yet conceive when they marry, which "
+    "the paper puts down to adolescent sterility. Women who are slow to conceive for any other "
+    "reason also raise θ.",
 }
 MOST_QUOTED = 4
 
@@ -51,9 +60,12 @@ def _by_h(found: pd.DataFrame, paper: str) -> list[Item]:
     )
     wide = _wide(found, ["group"], ["name", "at"], "estimate")
     wide = wide[list(found.name.unique())].reset_index(col_level=1)
-    caption = "How far the estimates move with h, in years."
+    caption = "The estimates at other values of the non-susceptible period h, in years."
     if paper == "birth_counts":
-        caption += " Here h is the mean of the periods in window_h, which are all shifted alike."
+        caption += (
+            " The model allows several periods (the setting window_h). Each is shifted by the same "
+            "amount, and h is their mean."
+        )
     return [estimates.foldable(wide, caption)]
 
 
@@ -74,12 +86,15 @@ def _contradictions(rows: pd.DataFrame) -> list[Item]:
         name = estimates.symbol(row.parameter).replace("year", "the rate in year")
         name += f" ({', '.join(where)})" if where else ""
         cases.append(f"{name} is {markup.number(row.estimate)}, but {evidence}")
-    text = f"This file contradicts {len(rows)} of these estimates, by more than sampling error:"
+    text = (
+        f"This file contradicts {len(rows)} of these estimates: its own births differ from what "
+        "they imply by more than sampling error can explain."
+    )
     after = "The others are marked in the table. " * (len(rows) > len(quoted))
     if rows.parameter.isin(("alpha", "ppr")).any():
         after += (
-            "A later birth proves that a woman was fecund, so the share fecund should be at least "
-            "as high, unless fertility has since fallen steeply."
+            "A woman who had another birth must have been fecund. So the share fecund should be at "
+            "least the share who had another birth, unless fertility has since fallen steeply."
         )
     box = Markup('<div class="notice tex2jax_ignore mathjax_ignore">{}<ul>{}</ul>{}</div>')
     return [box.format(text, Markup().join(map(Markup("<li>{}</li>").format, cases)), after)]
@@ -93,8 +108,8 @@ def _rejected(rows: pd.DataFrame) -> list[Item]:
         return []
     where = f" in {failed} of the {len(p)} groups tested" * (len(p) > 1)
     text = (
-        f"The model does not fit this file{where} (p under 0.01). Its parameters then describe "
-        "the data only roughly, whatever their intervals."
+        f"The model does not fit this file{where} (p < 0.01). Where it does not fit, its "
+        "estimates are only a rough description, however narrow their intervals."
     )
     return [markup.paragraph(text, "notice")]
 
@@ -117,7 +132,7 @@ def _unweighted(result: Analysis) -> list[Item]:
         if len(part):
             wide = _wide(part, ["group", "method"], ["name"], "cell").reset_index()
             wide = wide.drop(columns=["group"] * (len(result.groups) == 1))
-            caption = f"Unweighted births, with woman-years beneath, by {by}."
+            caption = f"Unweighted births by {by}. The woman-years of exposure are beneath."
             items.append(estimates.foldable(wide, caption))
     return items
 
@@ -126,7 +141,7 @@ def overview(result: Analysis) -> list[Item]:
     """The women read, what the reader noticed, and the methods that could not run."""
     size = f"The file holds {len(result.survey.women):,} women."
     if by := result.survey.columns.get("by"):
-        size += f" They are grouped by {by}, which has {len(result.survey.groups)} values."
+        size += f" They are divided by {by} into {len(result.groups):,} groups."
     remarks = (markup.paragraph(remark, "notice") for remark in summary.remarks(result))
     return [markup.paragraph(size), *remarks]
 
@@ -138,7 +153,9 @@ def section(result: Analysis, paper: str) -> list[Item]:
         return [markup.paragraph("This method was not asked for.")]
     if rows.empty:
         reasons = {why: 0 for step, why in result.skipped.items() if step.startswith(paper)}
-        return [markup.paragraph(f"Skipped: {'; '.join(reasons)}.", "notice")]
+        return [
+            markup.paragraph(f"This method was skipped, because {'; '.join(reasons)}.", "notice")
+        ]
     items: list[Item] = [markup.paragraph(_ABOUT[paper].format(**asdict(result.settings)))]
     items += [*_contradictions(rows), *_rejected(rows), *papers.items(rows, paper)]
     if paper in ("open_status", "birth_counts"):
@@ -151,18 +168,27 @@ def left_out(result: Analysis) -> list[Item]:
     if result.left_out.empty:
         return [markup.paragraph("No woman was left out.")]
     caption = (
-        "Women left out. Within a step, each is counted once, under the first reason that applies."
+        "Each method applies to some women only, and cannot use a faulty record. Within a method, "
+        "a woman is counted once, under the first reason that applies to her."
     )
-    return [markup.table(result.left_out, caption)]
+    table = result.left_out.rename(columns={"step": "method"})
+    return [markup.table(table.assign(method=table.method.map(labels.of_step)), caption)]
 
 
 def inputs(result: Analysis) -> list[Item]:
     """The columns and settings used."""
     columns = pd.DataFrame(result.survey.columns.items(), columns=["role", "column"])
-    settings = [(name, str(value).strip("(,)")) for name, value in asdict(result.settings).items()]
+    settings = [
+        (x.name, str(getattr(result.settings, x.name)).strip("(,)"), x.metadata["help"])
+        for x in fields(result.settings)
+    ]
+    settings.append(("period", str(result.period), "counted rates: months that they cover"))
     return [
-        markup.table(columns, "Columns read."),
-        markup.table(pd.DataFrame(settings, columns=["setting", "value"]), "Settings."),
+        markup.table(columns, "The columns that were read, and the role of each."),
+        markup.table(
+            pd.DataFrame(settings, columns=["setting", "value", "meaning"]),
+            "The settings. An age group runs from one edge up to, but not including, the next.",
+        ),
     ]
 
 

@@ -14,16 +14,17 @@ from fecund.notes import Kind, Level, Note, of_kind
 from fecund.survey.analysis import Analysis
 from fecund.survey.checks import forecast
 from fecund.survey.checks.forecast import MOST_GROUPS_CHECKED, SCORED_AGES, Score
+from fecund.survey.methods import rates
 from fecund.survey.report import labels
 
 # The sources of total fertility, best first.
 _SOURCES = {
-    "direct": "This counts every birth of the last three years.",
-    "age_parity": "This covers three years, from each woman's last birth, age and parity.",
-    "last_year": "This counts the births of the last year.",
-    "schmertmann": "This covers three years, from last births by Schmertmann's method.",
-    "paper": "This covers three years, from last births by the paper's method.",
-    "brass": "This is by Brass's method.",
+    "direct": "by counting every birth",
+    "age_parity": "from each woman's last birth, age and parity",
+    "last_year": "by counting last births",
+    "schmertmann": "from last births, by Schmertmann's method",
+    "paper": "from last births, by the paper's method",
+    "brass": "by Brass's P/F method",
 }
 _SAID = (Kind.NO_UNION_STATUS, Kind.POOR_FORECAST)  # by the opening in its own words
 
@@ -69,7 +70,8 @@ def _reason(result: Analysis, paper: str, rows: pd.DataFrame) -> str:
 
 def total_fertility(result: Analysis) -> list[Item]:
     """Total fertility by the best method that the file can feed."""
-    tried = labels.applied(result, result.annotated).query("parameter == 'tfr'")
+    estimates = labels.applied(result, result.annotated)
+    tried = estimates.query("parameter == 'tfr'")
     rows = tried.dropna(subset="estimate")
     if rows.empty:
         return [_lead("Total fertility.", _reason(result, "last_birth_rates", tried))]
@@ -87,13 +89,24 @@ def total_fertility(result: Analysis) -> list[Item]:
     else:
         rows = rows.sort_values("estimate", kind="stable")
         amount = f"between {quoted(rows.iloc[0])} and {quoted(rows.iloc[-1])}"
-    text = f"At recent birth rates, a woman's children would number {amount}. {_SOURCES[method]}"
+    months = rates.months_needed(method, "tfr", result.period)
+    text = (
+        f"The total fertility rate, in births per woman, is {amount}. It is estimated "
+        f"{_SOURCES[method]}, and covers the {months} months before the interview."
+    )
+    general = estimates.query("parameter == 'gfr' and method == @method").dropna(subset="estimate")
+    if 0 < len(general) <= FEW_GROUPS:
+        each = (
+            markup.number(1000 * x.estimate, 0) + _where(x.subgroup) for x in general.itertuples()
+        )
+        text += " The general fertility rate, in births a year per 1,000 women aged 15–44, is "
+        text += f"{_listed(each)}."
     return [_lead("Total fertility.", text), *_doubts(rows)]
 
 
 def share_stopped(result: Analysis) -> list[Item]:
     """The life-course model's share of mothers who are sterile or have stopped, by age."""
-    heading = "Who has stopped."
+    heading = "Who has stopped having children."
     tried = labels.applied(result, result.annotated).query("parameter == 'stopped'")
     rows = tried.dropna(subset="estimate").assign(age=lambda x: x.part.str.removeprefix("age="))
     if rows.empty:
@@ -114,9 +127,9 @@ def share_stopped(result: Analysis) -> list[Item]:
     else:
         amount = f"{by_age(quoted)}, depending on the group"
     text = (
-        f"By the life-course model, the share of mothers{_unions(result)} who are sterile or have "
-        f"stopped for good is {amount}. Birth histories cannot tell sterility from choice or the "
-        "end of a union, so this counts all three."
+        f"The life-course model estimates the share of mothers{_unions(result)} who will have no "
+        f"more children. It is {amount}. The share includes sterility, choice and the end of a "
+        "union, because birth histories cannot tell these apart."
     )
     return [_lead(heading, text), *_doubts(quoted), answers.stopped(rows)]
 
@@ -138,7 +151,7 @@ def back_dated(result: Analysis) -> tuple[pd.DataFrame, list[str]]:
 
 def back_dating(result: Analysis) -> list[Item]:
     """How well the model, given the histories as they stood five years ago, foretells the rest."""
-    heading = "A check on this file."
+    heading = "A back-dating check of the model."
     if not result.forecasts:
         return []
     rows, reasons = back_dated(result)
@@ -158,28 +171,27 @@ def back_dating(result: Analysis) -> list[Item]:
     elif len(result.groups) > 1:
         ages += " of each subgroup"
     text = (
-        "We cut every history five years before the interview, fitted the model again, and "
-        "forecast which mothers, in union or not, would have a birth in the five years that "
-        f"followed. Over the age groups {ages}, the "
-        f"forecast misses the observed share by {markup.number(100 * miss, 1)} percentage points "
-        "on average."
+        "We fitted the model again, to the birth histories as they stood five years before the "
+        "interview. It then forecast the share of all mothers who would have a birth in the next "
+        f"five years. At ages {ages}, the forecast differs from the observed share by "
+        f"{markup.number(100 * miss, 1)} percentage points on average."
     )
     if chance > 1e-6:  # one cluster gives no measure of it
-        text += f" Sampling error alone would give about {markup.number(100 * chance, 1)}."
+        text += f" Sampling error alone would give about {markup.number(100 * chance, 1)} points."
     items: list[Item] = [_lead(heading, text)]
     if failed := [labels.of_subgroups(result)[name] for name in forecast.poor(result.forecasts)]:
         poor = (
-            f"That is a poor forecast{_where(_listed(failed))}, so take the shares stopped as "
-            "rough. Fertility may have "
-            "changed course, or births may be misdated around five years before the interview."
+            f"The forecast is poor{_where(_listed(failed))}, so the model's estimates are rough. "
+            "Fertility may have changed, or births of about five years ago may be misdated."
         )
         items.append(markup.paragraph(poor, "notice"))
     if reasons:
-        unchecked = f"Groups that could not be checked: {len(reasons)} ({reasons[0]})."
+        unchecked = f"{len(reasons)} of the groups could not be checked ({reasons[0]})."
         items.append(markup.paragraph(unchecked, "notice"))
     shown = rows.assign(age=rows.age.str.replace("-", "–")).rename(columns={"subgroup": "group"})
     names = ["group"] * (len(result.groups) > 1) + ["age", "women", "forecast", "observed", "se"]
-    table = markup.table(shown[names], "Shares with a birth, by age five years ago.", 3)
+    caption = "The share of mothers who had a birth in the last five years, by age at the start."
+    table = markup.table(shown[names].rename(columns={"se": "standard error"}), caption, 3)
     return [*items, answers.back_dating(rows), markup.folded("The numbers of this check", table)]
 
 
@@ -189,7 +201,9 @@ def _sentence(result: Analysis, note: Note) -> str:
     A file's folder is left off, as a report is often passed on.
     """
     source = result.survey.source
-    text = f"The method {note.text}" if note.kind is Kind.SKIPPED else note.text
+    text = note.text
+    if note.kind is Kind.SKIPPED:
+        text = "The method {method} was skipped, because {reason}".format(**note.facts)
     columns = (x for shown in result.survey.columns.values() for x in re.split(r" \+ |, ", shown))
     if note.source not in ("", source):
         text = f"{PurePath(note.source).name}: {text}"
