@@ -4,9 +4,11 @@ from collections import Counter
 
 import pandas as pd
 import pytest
+from test_report import words
 
 from fecund import survey
 from fecund.errors import InputError
+from fecund.survey import report
 
 
 def direct(table, **options):
@@ -59,3 +61,38 @@ def test_a_period_beyond_the_histories_gives_no_rate(women):
 def test_a_bad_period_is_refused(women, period):
     with pytest.raises(InputError, match="period"):
         survey.analyse(women, period=period)
+
+
+def later(table, months):
+    dates = ["interview", "born", "married", *table.filter(like="birth_")]
+    return table.assign(**table[dates].add(months, axis=0))
+
+
+def said(table, **options):
+    result = survey.analyse(table, only="last_birth_rates", **options)
+    return words("".join([*report.overview(result), *report.dates.periods(result)]))
+
+
+def test_the_report_dates_the_fieldwork_and_each_rate(women):
+    # Code 1440 is December 2019, so these interviews run into February 2020.
+    text = said(later(women, women.index % 3), period=60)
+    assert "from December 2019 to February 2020" in text
+    assert "year 2 13–24 December 2017 to January 2019" in text
+    assert "general fertility rate (counted) 1–60 December 2014 to January 2020" in text
+    assert "Schmertmann) 1–36 December 2016 to January 2020" in text
+
+
+def test_the_opening_dates_total_fertility(women):
+    text = words(report.page(survey.analyse(women, only="last_birth_rates", period=24)))
+    assert "the 24 months before the interview (December 2017 to November 2019)" in text
+
+
+def test_pooled_surveys_are_dated_one_by_one(women):
+    rounds = [women.assign(survey="new"), later(women, -120).assign(survey="old")]
+    text = said(pd.concat(rounds), by="survey")
+    assert "new year 2 13–24 December 2017 to" in text and "old year 2 13–24 December 2007" in text
+
+
+def test_dates_that_cannot_be_gregorian_are_not_given(women):
+    text = said(later(women, 12 * 57 + 120))
+    assert "dates is not known" in text and "December" not in text and "13–24" in text

@@ -19,6 +19,20 @@ def checked_period(months: Any) -> int:
     )
 
 
+def months_needed(name: str, parameter: str, period: int = TFR_MONTHS) -> int:
+    """How many months before the interview a method's estimate draws on."""
+    if name in ("last_year", "brass"):
+        return 12
+    year = parameter.removeprefix("rate_year_")
+    return 12 * int(year) if year.isdigit() else period if name == "direct" else TFR_MONTHS
+
+
+def months_covered(name: str, parameter: str, period: int = TFR_MONTHS) -> tuple[int, int]:
+    """The first and last month before the interview to which a method's rate refers."""
+    last = months_needed(name, parameter, period)
+    return last - 11 if parameter.startswith("rate_year_") else 1, last
+
+
 def age_names(ages: list[int]) -> str:
     """The five-year groups that start at these ages, as in ``15-19, 45-49``."""
     return ", ".join(f"{age}-{age + 4}" for age in ages)

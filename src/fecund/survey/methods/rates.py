@@ -19,13 +19,13 @@ from fecund.survey.methods.periods import (
     leaves_out,
     months_note,
 )
+from fecund.survey.methods.periods import months_needed as months_needed
 from fecund.survey.methods.populations import column, for_rates
 from fecund.survey.women import Women
 from fecund.values import Array
 
 ASFR_NAMES = [f"asfr_{age}_{age + 4}" for age in AGE_GROUPS]
 BY_PARITY = ("age_parity", "brass")
-_LAST_YEAR_ONLY = ("last_year", "brass")
 
 # Each woman's births from `first` to `last` months before her interview.
 Births = Callable[[Any, Any], Array]
@@ -202,14 +202,6 @@ def paper(women: Women, years: int) -> Found:
     absent = [age for age in AGE_GROUPS if age // 5 not in present]
     tfr = tfr.noting(BY_AGE_AT_INTERVIEW, leaves_out(absent))
     return tally, [*method.estimate(tally), tfr]
-
-
-def months_needed(name: str, parameter: str, period: int = TFR_MONTHS) -> int:
-    """How many months before the interview a method's estimate draws on."""
-    if name in _LAST_YEAR_ONLY:
-        return 12
-    year = parameter.removeprefix("rate_year_")
-    return 12 * int(year) if year.isdigit() else period if name == "direct" else TFR_MONTHS
 
 
 def unweighted(

@@ -11,9 +11,9 @@ from fecund import PAPERS
 from fecund.display import estimates, markup, papers
 from fecund.display.page import render
 from fecund.display.papers import Item
-from fecund.notes import Kind, of_kind
+from fecund.notes import Kind, Level, Note, of_kind
 from fecund.survey.analysis import Analysis
-from fecund.survey.report import labels, summary
+from fecund.survey.report import dates, labels, summary
 
 _ABOUT = {
     "life_course": "This model is our own, and not one of the five papers'. It is fitted to "
@@ -142,8 +142,12 @@ def overview(result: Analysis) -> list[Item]:
     size = f"The file holds {len(result.survey.women):,} women."
     if by := result.survey.columns.get("by"):
         size += f" They are divided by {by} into {len(result.groups):,} groups."
-    remarks = (markup.paragraph(remark, "notice") for remark in summary.remarks(result))
-    return [markup.paragraph(size), *remarks]
+    levels = (Note.of(remark).level for remark in result.remarks)
+    remarks = [
+        markup.paragraph(text, "notice" * (level > Level.DETAIL))
+        for text, level in zip(summary.remarks(result), levels, strict=True)
+    ]
+    return [markup.paragraph(f"{size} {dates.fieldwork(result)}"), *remarks]
 
 
 def section(result: Analysis, paper: str) -> list[Item]:
@@ -157,6 +161,7 @@ def section(result: Analysis, paper: str) -> list[Item]:
             markup.paragraph(f"This method was skipped, because {'; '.join(reasons)}.", "notice")
         ]
     items: list[Item] = [markup.paragraph(_ABOUT[paper].format(**asdict(result.settings)))]
+    items += dates.periods(result) if paper == "last_birth_rates" else []
     items += [*_contradictions(rows), *_rejected(rows), *papers.items(rows, paper)]
     if paper in ("open_status", "birth_counts"):
         items += _by_h(labels.applied(result, result.by_h[paper]), paper)

@@ -14,8 +14,8 @@ from fecund.notes import Kind, Level, Note, of_kind
 from fecund.survey.analysis import Analysis
 from fecund.survey.checks import forecast
 from fecund.survey.checks.forecast import MOST_GROUPS_CHECKED, SCORED_AGES, Score
-from fecund.survey.methods import rates
-from fecund.survey.report import labels
+from fecund.survey.methods.periods import months_needed
+from fecund.survey.report import dates, labels
 
 # The sources of total fertility, best first.
 _SOURCES = {
@@ -89,10 +89,10 @@ def total_fertility(result: Analysis) -> list[Item]:
     else:
         rows = rows.sort_values("estimate", kind="stable")
         amount = f"between {quoted(rows.iloc[0])} and {quoted(rows.iloc[-1])}"
-    months = rates.months_needed(method, "tfr", result.period)
+    months = months_needed(method, "tfr", result.period)
     text = (
         f"The total fertility rate, in births per woman, is {amount}. It is estimated "
-        f"{_SOURCES[method]}, and covers the {months} months before the interview."
+        f"{_SOURCES[method]}, and covers {dates.of_last(result, months)}."
     )
     general = estimates.query("parameter == 'gfr' and method == @method").dropna(subset="estimate")
     if 0 < len(general) <= FEW_GROUPS:
