@@ -8,8 +8,10 @@ import numpy as np
 
 from fecund.inference import goodness
 from fecund.inference.likelihood import Family, Top, climb, maximise
+from fecund.inference.profile import profile
 from fecund.inference.tally import Tally
 from fecund.models import first_conception as model
+from fecund.progress import bar
 from fecund.values import Array
 
 _SHARE = np.array([0, 0.005, 0.03, 0.1, 0.25, 0.45, 0.65, 0.85, 0.97, 1])
@@ -101,11 +103,18 @@ def fit_test(waits: Waits, tally: Tally, method: str, top: Top) -> goodness.Test
     return goodness.multinomial(tally, law.probabilities(top.point) * counted, len(law.names))
 
 
+def fits_given_theta(waits: Waits, counts: Array, thetas: Array) -> Top:
+    """Nair's model with theta held at each value, and p and r at their most likely."""
+    family = three_state(waits, counts)
+    starts = np.vstack([maximise(family, counts).point, family.starts[:9]])
+    return profile(family, counts, np.zeros(len(thetas), int), thetas, starts)
+
+
 def boundary_test(waits: Waits, counts: Array, draws: int, seed: int = 0) -> tuple[float, float]:
     """The likelihood-ratio statistic against theta = 0, and its p-value by parametric bootstrap.
 
-    At theta = 0, p has no meaning, so neither a chi-squared law nor a mixture of them holds.
-    Tables are drawn from the fitted geometric law, with women censored at the observed pace.
+    At theta = 0, p has no meaning, so neither a chi-squared distribution nor a mixture of them holds.
+    Tables are drawn from the fitted geometric distribution, with women censored as observed.
     """
     null, full = geometric(waits, counts), three_state(waits, counts)
     at_risk = np.cumsum(counts[::-1])[::-1]
@@ -116,10 +125,14 @@ def boundary_test(waits: Waits, counts: Array, draws: int, seed: int = 0) -> tup
     tables = np.vstack([counts, drawn])
     batches = np.array_split(tables, min(tables.size // _CELLS_AT_ONCE + 1, len(tables)))
 
-    def heights(law: Family) -> Array:
-        starts = (np.tile(law.starts[::2], (len(batch), 1, 1)) for batch in batches)
-        tops = (climb(law, *pair, gain=1e-5) for pair in zip(batches, starts, strict=True))
-        return np.concatenate([top.log_likelihood for top in tops])
+    def heights(family: Family, batch: Array) -> Array:
+        starts = np.tile(family.starts[::2], (len(batch), 1, 1))
+        return climb(family, batch, starts, gain=1e-5).log_likelihood
 
-    statistics = np.maximum(2 * (heights(full) - heights(null)), 0).round(3)
+    gains = []
+    with bar(total=len(tables), desc="test of no adolescent sterility", unit=" tables") as done:
+        for batch in batches:
+            gains.append(heights(full, batch) - heights(null, batch))
+            done.update(len(batch))
+    statistics = np.maximum(2 * np.concatenate(gains), 0).round(3)
     return float(statistics[0]), float((statistics >= statistics[0]).mean())
