@@ -15,8 +15,14 @@ from fecund.replication.expected import departures
 from fecund.replication.verdicts import Claim, Entry
 
 # The model's file, a piece of it, the bug put in its place, and what the failure must name.
-BUGS = []
-PARAMETERS = {}
+BUGS = [
+    ("open_status", "- n2**2 * h)", "- n2**2 * g)", "Table 3, India 1971"),
+    ("open_status", "@ (waits.h - g) - share)", ".sum() * (waits.mean - g) - share)", "of h"),
+    ("status_simulation", "tested = 1 - amenorrhoeic", "tested = 1 - inputs.rates", "Table 1"),
+]
+PARAMETERS = {
+    "open_status": "h: 1,1.75\nshares: 0.4,0.6\ng: 0.7\nseed: 3",
+}
 
 
 @pytest.fixture
