@@ -25,6 +25,7 @@ parts:
       - file: book/survey_files
   - caption: Reference
     chapters:
+      - file: notebooks/open_status_appendix
       - file: book/glossary
       - file: book/replication
       - file: book/api

@@ -57,7 +57,9 @@ def listed(rows: pd.DataFrame, caption: str) -> Markup:
     columns = {
         "result": [_worded(row.item) for row in lines],
         "printed": [row.printed.replace("-", "−") for row in lines],
-        "recomputed": [_recomputed(row, 1) for row in lines],
+        "recomputed": [
+            _recomputed(row, int(not round(row.recomputed, 7).is_integer())) for row in lines
+        ],
         "verdict": [row.verdict for row in lines],
         "note": [row.note for row in lines],
     }

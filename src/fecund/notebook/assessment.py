@@ -9,6 +9,8 @@ from matplotlib.figure import Figure
 from fecund.display import estimates, figures, markup
 from fecund.studies import stored
 
+_METHODS = {"paper": "the paper's", "likelihood": "maximum likelihood"}
+
 
 def over_counted(name: str, method: str) -> pd.DataFrame:
     """A method's yearly rates over the counted ones, by a table's survey, group or scenario."""
@@ -27,7 +29,7 @@ def coverage_table(paper: str, parameters: Sequence[str] = (), number: str = "")
     table = pd.DataFrame(
         {
             "case": case.mask(case.duplicated(), ""),
-            "method": rows.method,
+            "method": rows.method.replace(_METHODS),
             "parameter": rows.parameter.map(estimates.symbol),
             "coverage": [markup.percent(x, 1) for x in rows.covered / rows.intervals],
             "truth": rows.truth,
