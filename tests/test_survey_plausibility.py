@@ -98,7 +98,7 @@ def test_a_loss_at_one_age_is_noted_on_the_whole_life_course(lives):
 def test_births_that_find_no_mother(lives):
     women, births = two_files(lives)
     some, many = (births.assign(id=births.id.mask(births.id % n == 0, -1)) for n in (20, 3))
-    assert rates(women, "direct", births=some).note.str.contains("match no woman").all()
+    assert "match no woman" in rates(women, "direct", births=some).note["tfr"]
     with pytest.raises(InputError, match=r"row \d+: .* match no woman"):
         read(women, births=many)
     # A parity shows that the women who were kept lack no birth.

@@ -9,7 +9,7 @@ import pytest
 from test_survey_reading import as_dhs
 
 from fecund import survey
-from fecund.errors import InputError
+from fecund.errors import InputError, command_line
 from fecund.survey.reading import read
 
 
@@ -134,7 +134,7 @@ def test_a_census_is_dated_where_its_births_stop(ipums, census):
     found = read(ipums)
     assert_same(found.women, read(census).women)
     assert "the census was dated 2019-12" in str(found.notices)
-    with pytest.raises(InputError, match="interview=2010-06"):
+    with pytest.raises(InputError, match='"interview": "2010-06"'):
         read(ipums.assign(LASTBMO=98))
 
 
@@ -164,7 +164,7 @@ def test_a_misspelt_sex_is_no_man(census):
 
 def test_a_childs_sex_is_not_taken_for_hers(census):
     table = census.assign(sex=census.index % 2 + 1)
-    with pytest.raises(InputError, match="sex=none"):
+    with pytest.raises(InputError, match='"sex": "none"'):
         read(table)
     assert len(read(table, {"sex": "none"}).women) == len(census)
 
@@ -189,7 +189,10 @@ def pooled(women):
 
 
 def test_pooled_surveys_are_not_merged_unasked(pooled):
-    with pytest.raises(InputError, match=r"pools 2 surveys.*--by v000\+v502, or .* --pool"):
+    with (
+        command_line(),
+        pytest.raises(InputError, match=r"pools 2 surveys.*--by v000\+v502, or .* --pool"),
+    ):
         read(pooled, by="v502")
     with pytest.raises(InputError, match="pools 2 surveys, to judge by its dates"):
         read(pooled.assign(v000="XA7"))

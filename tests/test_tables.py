@@ -94,7 +94,7 @@ def test_cyrillic_labels_with_and_without_a_hint(read):
         ),
         (CLEAN.split()[0], "no rows"),
         ("", "empty"),
-        (CLEAN + "".join(f"g{i},1,1,9\n" for i in range(200)), "the limit is 200"),
+        (CLEAN + "".join(f"g{i},1,1,9\n" for i in range(2000)), "the limit is 2,?000"),
     ],
 )
 def test_bad_tables_name_the_file_the_place_and_the_cause(read, content, message):

@@ -13,6 +13,8 @@ from fecund import limits
 from fecund.errors import InputError
 
 Array = NDArray[Any]
+# Names or codes: text as a command line gives it, or a list whose items are taken whole.
+Names = str | tuple[Any, ...]
 
 
 def number(name: str, value: Any, low: float = -math.inf, high: float = math.inf) -> float:
@@ -71,10 +73,24 @@ def non_negative(name: str, values: ArrayLike, high: float = math.inf) -> Array:
     return array
 
 
-def pairs(name: str, value: Any) -> dict[str, str]:
-    """A mapping, given as one, as text like ``"born=v008, married=m012"``, or a list of texts."""
+def _as_given(value: Any) -> Names:
+    is_one = isinstance(value, str) or not np.iterable(value)
+    return str(value) if is_one else tuple(map(_as_given, value))
+
+
+def listed(value: Any, separator: str = ",") -> tuple[Any, ...]:
+    """The items of a list as text, or the parts of one text between its separators."""
+    given = _as_given(value)
+    return tuple(given.split(separator)) if isinstance(given, str) else given
+
+
+def pairs(name: str, value: Any) -> dict[str, Any]:
+    """A mapping, given as one, as text like ``"born=v008, married=m012"``, or a list of texts.
+
+    Each value is text, or a tuple if a list was given.
+    """
     if isinstance(value, Mapping):
-        return {str(key): str(item) for key, item in value.items()}
+        return {str(key): _as_given(item) for key, item in value.items()}
     texts = value if isinstance(value, list | tuple) else [] if value is None else [value]
     found: dict[str, str] = {}
     for part in (p for text in texts for p in re.split(r"(?<![=\s])[\s,;]+(?=\w+=)", str(text))):

@@ -166,7 +166,7 @@ def sas(path: Path, source: str, request: grid.Request, hints: Hints) -> Sheet:
     _refuse_cut_transport(path, source, sum(widths.values()))
     sheet = _by_pyreadstat(transport, path, source, request, hints, _SAS_DATES)
     if not parse:
-        sheet.notice("warning: this version of pyreadstat reads SAS's .A to .Z as empty cells")
+        sheet.warn("this version of pyreadstat reads SAS's .A to .Z as empty cells")
     return sheet
 
 

@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from fecund.errors import option
 from fecund.tables import missing
 from fecund.tables.sheet import BLANKS, Sheet, as_text
 from fecund.values import Array
@@ -58,7 +59,8 @@ def flags(sheet: Sheet, name: str, yes: re.Pattern[str] | None = None) -> Array:
             if _YES.fullmatch(text) or _NO.fullmatch(text):
                 return bool(_YES.fullmatch(text))
         raise ValueError(
-            "is not yes/no, true/false or 1/0. Name the codes for yes: --yes ROLE=CODE"
+            "is not yes/no, true/false or 1/0. "
+            f"Name the codes for yes: {option('yes', {'ROLE': 'CODE'})}"
         )
 
     return sheet.convert(name, parse)

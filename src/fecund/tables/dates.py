@@ -9,6 +9,7 @@ from typing import Any
 
 import numpy as np
 
+from fecund.errors import option
 from fecund.tables import missing, numbers
 from fecund.tables.sheet import Sheet, as_text
 from fecund.values import Array
@@ -66,7 +67,9 @@ def _fields(text: str, order: str | None) -> tuple[str, int, int]:
             return parts[1], int(parts[0]), 1
         if len(parts) == 3:
             if order is None and int(parts[0]) != int(parts[1]) and max(map(int, parts[:2])) <= 12:
-                raise ValueError("is ambiguous: day or month first? Set dates to dmy or mdy")
+                raise ValueError(
+                    f"is ambiguous: day or month first? Set {option('dates')} to dmy or mdy"
+                )
             day, month = map(int, parts[1::-1] if order == "mdy" else parts[:2])
             return parts[2], month, day
     raise ValueError("is not a date")

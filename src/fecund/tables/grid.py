@@ -12,6 +12,7 @@ import pandas as pd
 
 from fecund import limits
 from fecund.errors import InputError
+from fecund.notes import Note
 from fecund.tables.sheet import as_text, is_total, key
 
 HEADER_WITHIN = 100
@@ -79,7 +80,7 @@ def collect(
             continue
         worded = not first[0].isdigit()
         if worded and _FOOTNOTE.match(first) and sum(map(bool, map(as_text, cells))) == 1:
-            notices.append(f"{source}: line {number} is a remark, and was not read")
+            notices.append(Note(f"line {number} is a remark, and was not read", source=source))
             continue
         if delimited and len(cells) > width and any(map(as_text, cells[width:])):
             raise InputError(
@@ -97,10 +98,8 @@ def collect(
         if len(kept) > request.most_rows:
             request.check_size(source, len(kept))
     if short:
-        notices.append(
-            f"{source}: {len(short)} lines end early (the first is line {short[0]}); "
-            "their last cells count as empty"
-        )
+        early = f"{len(short)} lines end early (the first is line {short[0]})"
+        notices.append(Note(f"{early}; their last cells count as empty", source=source))
     table = np.array(kept, dtype=object).reshape(len(kept), len(chosen))
     frame = pd.DataFrame(table, index=numbers, columns=chosen, dtype=object)
     frame.attrs["total_rows"] = totals

@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 
+from fecund.errors import option
 from fecund.tables import missing
 from fecund.tables.sheet import BLANKS, Sheet, as_text
 from fecund.values import Array
@@ -69,10 +70,12 @@ def _decimal_mark(sheet: Sheet, column: str, whole: bool) -> str:
     likely = as_thousands if bare and max(map(len, bare)) <= 3 else as_decimals
     if sheet.delimiter != "," and likely != usual:
         cause = (
-            "is ambiguous: a decimal mark or a thousands separator? Set decimal to point or comma"
+            "is ambiguous: a decimal mark or a thousands separator? "
+            f"Set {option('decimal')} to point or comma"
         )
         sheet.refuse(sheet.text(column) == doubtful[0], column, cause)
-    sheet.notice(f"{doubtful[0]} was read as {_reading(doubtful[0], usual):g}; if not, set decimal")
+    taken = f"{doubtful[0]} was read as {_reading(doubtful[0], usual):g}"
+    sheet.notice(f"{taken}; if not, set {option('decimal')}")
     return usual
 
 

@@ -10,6 +10,7 @@ import numpy as np
 import pandas as pd
 
 from fecund.errors import InputError
+from fecund.notes import Kind, Level, Note
 from fecund.values import Array
 
 BLANKS = frozenset({"", ".", "-", "–", "—", "na", "n/a", "#n/a", "nan", "nat", "null", "<na>"})
@@ -64,7 +65,7 @@ class Hints:
 class Sheet:
     """The chosen columns of a file, under their own names and indexed by line or row number.
 
-    `notices` collects whatever the reader decided or set aside, for showing to the user.
+    `notices` is a log of whatever the reader decided or set aside, which only `notice` adds to.
     """
 
     source: str
@@ -81,10 +82,14 @@ class Sheet:
         """Some of the rows."""
         return replace(self, cells=self.cells.iloc[rows])
 
-    def notice(self, text: str) -> None:
+    def notice(self, text: str, level: Level = Level.NOTICE, kind: Kind = Kind.OTHER) -> None:
         """Record a remark once."""
-        if (remark := f"{self.source}: {text}") not in self.notices:
+        if (remark := Note(text, kind, level, self.source)) not in self.notices:
             self.notices.append(remark)
+
+    def warn(self, text: str) -> None:
+        """Record that the results may be wrong."""
+        self.notice(text, Level.WARNING)
 
     def place(self, row: int) -> str:
         """Where the row at this position is in the file."""

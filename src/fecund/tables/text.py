@@ -12,7 +12,8 @@ from typing import IO
 from tqdm import tqdm
 
 from fecund import limits
-from fecund.errors import InputError
+from fecund.errors import InputError, option
+from fecund.notes import Note
 from fecund.tables import grid
 from fecund.tables.sheet import Hints, Sheet
 
@@ -92,9 +93,8 @@ def _encoding(path: Path, source: str, hints: Hints, notices: list[str]) -> str:
                 block = following
         except UnicodeDecodeError:
             name = _code_page(block)
-            notices.append(
-                f"{source}: not UTF-8, so read as {name}; if labels look wrong, set encoding"
-            )
+            remark = f"not UTF-8, so read as {name}; if labels look wrong, set {option('encoding')}"
+            notices.append(Note(remark, source=source))
             return name
     return "utf-8"
 
@@ -117,7 +117,7 @@ def _rows(path: Path, source: str, encoding: str, delimiter: str) -> Iterator[gr
             raise InputError(f"{source}, line {start}: {cause}") from None
         except UnicodeError:
             raise InputError(
-                f"{source}: not valid {encoding}; set encoding to the file's own"
+                f"{source}: not valid {encoding}; set {option('encoding')} to the file's own"
             ) from None
 
 

@@ -10,7 +10,8 @@ from typing import IO, Any
 from xml.etree import ElementTree
 
 from fecund import limits
-from fecund.errors import InputError
+from fecund.errors import InputError, option
+from fecund.notes import Note
 from fecund.tables import grid
 from fecund.tables.sheet import Hints, Sheet
 
@@ -114,9 +115,12 @@ def workbook(path: Path, source: str, request: grid.Request, hints: Hints) -> Sh
     for name, sheet in sheets.items() if not is_xml else ():
         last_row, last_column = sheet.end or (0, 0)
         scans[name] = _Scan(last_row + 1, last_column + 1, filled=limits.SHEET_CELLS)
-    notices = [
-        f"{source}: the sheet {name} was not read: it is nearly empty, but reaches row "
-        f"{scan.rows:,} and column {scan.columns:,}. Delete its far-off cells"
+    notices: list[str] = [
+        Note(
+            f"the sheet {name} was not read: it is nearly empty, but reaches row "
+            f"{scan.rows:,} and column {scan.columns:,}. Delete its far-off cells",
+            source=source,
+        )
         for name, scan in scans.items()
         if scan.too_sparse
     ]
@@ -131,14 +135,18 @@ def workbook(path: Path, source: str, request: grid.Request, hints: Hints) -> Sh
     (matches, _), position = headers[name]
     rivals = [other for other, ((score, _), _) in headers.items() if score == matches > 0]
     if len(rivals) > 1:
-        raise InputError(f"{source}: the sheets {rivals} all have the columns; set sheet to one")
+        raise InputError(
+            f"{source}: the sheets {rivals} all have the columns; set {option('sheet')} to one"
+        )
     if not is_xml:
-        notices.append(f"{source}: in this format an error cell may read as empty; .xlsx is safer")
+        remark = "in this format an error cell may read as empty; .xlsx is safer"
+        notices.append(Note(remark, source=source))
     source, rows = f"{source} (sheet {name})", _rows(sheets[name], scans[name])[position:]
     cells = grid.collect(source, iter(rows), request, notices, delimited=False)
+    table = Sheet(source, cells, hints, notices=notices)
     if (cells == _NEVER_CALCULATED).any(axis=None):
-        notices.append(
-            f"{source}: warning: formulas without a stored value count as unknown. "
+        table.warn(
+            "formulas without a stored value count as unknown. "
             "Open the workbook in a spreadsheet program, and save it"
         )
-    return Sheet(source, cells, hints, notices=notices)
+    return table

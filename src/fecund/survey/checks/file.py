@@ -5,7 +5,8 @@ from typing import TYPE_CHECKING
 import numpy as np
 import pandas as pd
 
-from fecund.errors import InputError
+from fecund.errors import InputError, option
+from fecund.notes import Kind, Note
 from fecund.survey.checks.losses import NOTED_SHARE
 from fecund.survey.women import Reasons, Women
 from fecund.tables.sheet import Sheet
@@ -29,7 +30,7 @@ def refuse_other_than_dates(sheet: Sheet, role: str, name: str, ago: Array, age:
             f"{sheet.source}: {1 - possible.sum() / dated.sum():.0%} of the dates for {role} (from "
             f"{name!r}) fall after the interview or before age {YOUNGEST_MOTHER_YEARS}. Does that "
             "column, or the interview's, hold years, ages or durations? Map a date with its month, "
-            f"or leave the role out with --column {role}=none"
+            f"or leave the role out with {option('columns', {role: 'none'})}"
         )
 
 
@@ -63,7 +64,7 @@ def refuse_repeated_women(sheet: Sheet, ids: Array, traits: list[Array], name: s
             "per woman, not per birth. If her id has several columns, map it as id=A+B"
         )
         sheet.refuse(same, name, cause)
-    sheet.notice(f"warning: {repeated.sum():,} ids repeat; each row still counts as a woman")
+    sheet.warn(f"{repeated.sum():,} ids repeat; each row still counts as a woman")
 
 
 def refuse_rows_of_births(sheet: Sheet, born: Array, cluster: Array, parity: Array | None) -> None:
@@ -98,7 +99,8 @@ def unmatched_births(joined: "Joined", women: Women, is_checked: bool) -> Reason
             f"{joined.source}, {joined.first_unmatched}: {finding}, of which this is the first. "
             "Check the columns of the id. If women were dropped, drop their births too"
         )
-    return {f"may be biased: {finding}": np.ones(len(women), dtype=bool)}
+    note = Note(f"may be biased: {finding}", Kind.LOSS, share=joined.unmatched)
+    return {note: np.ones(len(women), dtype=bool)}
 
 
 def is_grouped(age: Array) -> bool:
@@ -133,5 +135,5 @@ def refuse_shifted_unions(sheet: Sheet, name: str, married: Array, in_union: Arr
         raise InputError(
             f"{sheet.source}: {1 - inside.mean():.0%} of the women in union by {name!r} have no "
             f"date of union, while {outside.mean():.0%} of the others have one. Name the code for "
-            "those in union: --yes in_union=CODE"
+            f"those in union: {option('yes', {'in_union': 'CODE'})}"
         )

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from fecund.errors import InputError
+from fecund.errors import InputError, option
 from fecund.survey.women import ENOUGH_WOMEN, Reasons, Women
 from fecund.tables.sheet import Sheet
 from fecund.values import Array
@@ -19,7 +19,7 @@ def _is_above(count: float, total: float, share: float) -> bool:
 
 
 def _doubt(sheet: Sheet, finding: str, advice: str, marks: Array) -> Reasons:
-    sheet.notice(f"warning: {finding}. {advice}")
+    sheet.warn(f"{finding}. {advice}")
     return {f"may be biased: {finding}": marks}
 
 
@@ -67,7 +67,8 @@ def hidden_men(sheet: Sheet, women: Women) -> Reasons:
     group = women.group + 1
     marks = (np.bincount(group, none) >= HALF_CHILDLESS * np.bincount(group, older))[group]
     finding = f"{none.sum() / older.sum():.0%} at ages 35-49 have no birth, as if men were included"
-    return _doubt(sheet, finding, "If they are, map their sex: --column sex=NAME", marks)
+    advice = f"If they are, map their sex: {option('columns', {'sex': 'NAME'})}"
+    return _doubt(sheet, finding, advice, marks)
 
 
 def top_coded_parity(sheet: Sheet, women: Women) -> Reasons:

@@ -9,13 +9,13 @@ import numpy as np
 import pandas as pd
 
 from fecund import limits
-from fecund.errors import InputError
+from fecund.errors import InputError, option
 from fecund.survey.reading import roles
 from fecund.survey.reading.programmes import Programme
 from fecund.survey.women import Reasons
 from fecund.tables import categories, missing, numbers
 from fecund.tables.sheet import Sheet, key
-from fecund.values import Array
+from fecund.values import Array, Names, listed
 
 # MICS asks whether her period has returned only after a birth in the last two years.
 AMENORRHOEA_ASKED_MONTHS = 24
@@ -38,12 +38,12 @@ def not_applying(sheet: Sheet, names: roles.Columns, code: Any) -> Sheet:
     return replace(sheet, value_labels={**sheet.value_labels, **labels})
 
 
-def flag(sheet: Sheet, name: str, programme: Programme, given: str | None = None) -> Array:
+def flag(sheet: Sheet, name: str, programme: Programme, given: Names | None = None) -> Array:
     """1, 0 or NaN, by the codes `given` for yes, or else by the programme's."""
     if given is None:
         usual = programme.yes.get(key(name))
         return categories.flags(sheet, name, re.compile(usual) if usual else None)
-    answers = categories.flags(sheet, name, categories.any_of(str(given).split(",")))
+    answers = categories.flags(sheet, name, categories.any_of(listed(given)))
     if not (answers == 1).any():
         raise InputError(f"{sheet.source}: no woman has {given!r} in the column {name!r}")
     return answers
@@ -55,20 +55,21 @@ def check_noes(sheet: Sheet, role: str, name: str, flags: Array, given: bool) ->
     if all(map(categories.is_no, noes)):
         return {}
     shown, is_several = ", ".join(noes[:8]), len(noes) > 1
+    naming = option("yes", {role: "CODE"})
     is_word = [not no.isdigit() and not re.match(r"no|never|former", no) for no in noes]
     if not (flags == 1).any() and is_several and any(is_word):
         raise InputError(
             f"{sheet.source}: no answer in {name!r} is known to mean yes, among {shown}. "
-            f"Name it with --yes {role}=CODE, or add --column {role}=none"
+            f"Name it with {naming}, or add {option('columns', {role: 'none'})}"
         )
     if not (flags == 1).any() and (is_several or any(is_word)):
-        sheet.notice(f"warning: {name} has no yes, only {shown}. If it has, add --yes {role}=CODE")
+        sheet.warn(f"{name} has no yes, only {shown}. If it has, add {naming}")
     elif is_several and role == "in_union":  # there are several ways not to be
         if given:
             sheet.notice(f"these answers in {name} were taken as no: {shown}")
         return {}
     elif is_several:
-        sheet.notice(f"warning: these answers in {name} were all taken as no: {shown}")
+        sheet.warn(f"these answers in {name} were all taken as no: {shown}")
     else:
         return {}
     return {f"may be biased: in {name}, {shown} all count as no": flags == 0}
@@ -113,7 +114,8 @@ def is_woman(sheet: Sheet, name: str, mothers: Array) -> Array:
     if births.max(initial=0) <= 0.95 * births.sum() and births.any():
         raise InputError(
             f"{sheet.source}: more than one value of {name!r} has births. Name the code for women "
-            "with --yes sex=CODE. If the column is not her own sex, add --column sex=none"
+            f"with {option('yes', {'sex': 'CODE'})}. If the column is not her own sex, add "
+            + option("columns", {"sex": "none"})
         )
     female = words[births.argmax()] if births.any() else "f" if "f" in words else "2"
     # Any other code or word is a man's, unless it is too rare for that: then it is a slip.

@@ -4,6 +4,7 @@ from typing import Any
 
 import numpy as np
 
+from fecund.errors import option
 from fecund.survey.checks.file import (
     FEWER_THAN_PARITY,
     LAST_NOT_LISTED,
@@ -26,7 +27,7 @@ def unless_empty(sheet: Sheet, ago: Any, age: Array, parity: Array | None, what:
         return ago
     if (age >= 12 * 35).sum() < 50 if parity is None else not (parity > 0).any():
         return ago
-    sheet.notice(f"warning: {what} empty, so no birth is known from there")
+    sheet.warn(f"{what} empty, so no birth is known from there")
     return None
 
 
@@ -43,9 +44,10 @@ def _childless(sheet: Sheet, blank: Array, age: Array) -> Array:
     """Women asked neither their parity nor a date of birth, unless they are too many for that."""
     older = (age >= 12 * 35) & (age < 12 * 50)
     if older.sum() >= 30 and blank[older].mean() > MOST_CHILDLESS:
-        sheet.notice(
-            f"warning: {blank[older].mean():.0%} at ages 35-49 have no parity and no birth. "
-            "They count as not known. If they are men, map their sex: --column sex=NAME"
+        sheet.warn(
+            f"{blank[older].mean():.0%} at ages 35-49 have no parity and no birth. "
+            "They count as not known. If they are men, map their sex: "
+            + option("columns", {"sex": "NAME"})
         )
         return np.zeros_like(blank)
     if count := (blank & (age >= 12 * 15)).sum():

@@ -125,8 +125,8 @@ def listed_months(
     """
     listed, cut = np.full(len(ago), np.inf), np.zeros(len(ago), dtype=bool)
     if wide and (cut := _out_of_columns(ago, parity)).any():
-        sheet.notice(
-            f"warning: the histories seem cut short: {cut.sum():,} women fill all "
+        sheet.warn(
+            f"the histories seem cut short: {cut.sum():,} women fill all "
             f"{ago.shape[1]} columns of births, and have or may have more"
         )
         # A programme's order holds only if nobody has sorted the columns anew.
@@ -142,6 +142,6 @@ def listed_months(
         known = None if np.isnan(parity[rows]).all() else (lacking & ~cut)[rows]
         months = _recent_years(ago[rows], age[rows], known, interview[rows])
         if np.isfinite(months):
-            sheet.notice(f"warning: the histories are cut short, at {months:.0f} months ago")
+            sheet.warn(f"the histories are cut short, at {months:.0f} months ago")
             listed[rows] = np.minimum(listed[rows], months)
     return listed, cut

@@ -4,6 +4,7 @@ from collections.abc import Mapping
 
 import numpy as np
 
+from fecund.notes import Level
 from fecund.survey.reading import answers, roles
 from fecund.survey.women import WEIGHT_OF_ZERO, Reasons
 from fecund.tables import categories, numbers
@@ -42,7 +43,7 @@ def _units(sheet: Sheet, role: str, names: list[str], surveys: Array, otherwise:
             units[rows], left = numbered[rows], left & ~rows
     if names and left.any():
         where = "throughout" if left.all() else "in one of the surveys"
-        sheet.notice(f"warning: {names[0]} ({role}) is blank or 0 {where}; the errors assume none")
+        sheet.warn(f"{names[0]} ({role}) is blank or 0 {where}; the errors assume none")
     return units
 
 
@@ -57,7 +58,7 @@ def _weights(sheet: Sheet, name: str) -> Array:
     if is_code.any() and len(others) > is_code.sum():
         is_code &= weight > 5 * others.max()
         if is_code.any():
-            sheet.notice(f"warning: {weight[is_code][0]:.12g} in {name} counts as a missing weight")
+            sheet.warn(f"{weight[is_code][0]:.12g} in {name} counts as a missing weight")
         return np.where(is_code, np.nan, weight)
     return weight
 
@@ -86,7 +87,8 @@ def sampling(
     strata = np.unique(units // size, return_inverse=True)[1]
     if lonely := int((np.bincount(strata) == 1).sum()):
         sheet.notice(
-            f"strata with one cluster: {lonely}. Each is compared with the mean of all clusters"
+            f"strata with one cluster: {lonely}. Each is compared with the mean of all clusters",
+            Level.DETAIL,
         )
     if absent := [role for role in ("weight", "cluster", "stratum") if role not in named]:
         sheet.notice(f"no column for {', '.join(absent)}, so the errors assume none")
@@ -105,7 +107,7 @@ def _factors(sheet: Sheet, name: str, surveys: Array) -> Array:
         rows = surveys == survey
         own = given[rows] / (100 if np.nanmedian(given[rows]) >= 100 else 1)
         if np.nanmin(own) == np.nanmax(own) >= CODE_FACTOR:
-            sheet.notice(f"warning: {name} holds one code for all women, and was not used")
+            sheet.warn(f"{name} holds one code for all women, and was not used")
             continue
         factor[rows] = np.where(np.isin(given[rows], (99998, 99999)), np.nan, own)
         bad = rows & ~(factor >= 1)
@@ -140,7 +142,7 @@ def borrowed_factors(
         lacking = f"{named['all_women_factor']} holds no factors, and {spare} stands in for it"
     if not lacking or not marks.any():
         return {}
-    sheet.notice(f"warning: {lacking}, so the subgroups' rates may be biased")
+    sheet.warn(f"{lacking}, so the subgroups' rates may be biased")
     return {f"may be biased: {lacking}": marks}
 
 
@@ -167,5 +169,5 @@ def only_ever_married(
         )
     marked &= np.bincount(surveys, factor > 1) == 0
     if marked.any():
-        sheet.notice("warning: no all-women factors, so birth rates are per ever-married woman")
+        sheet.warn("no all-women factors, so birth rates are per ever-married woman")
     return marked[surveys]

@@ -7,12 +7,13 @@ import numpy as np
 import pandas as pd
 
 from fecund import limits
-from fecund.errors import InputError
+from fecund.errors import InputError, option
+from fecund.notes import Level
 from fecund.survey.reading import programmes, roles
 from fecund.tables import categories, dates, files, numbers, totals
 from fecund.tables.grid import Request
 from fecund.tables.sheet import Sheet, key
-from fecund.values import Array
+from fecund.values import Array, listed
 
 
 @dataclass(frozen=True)
@@ -85,15 +86,19 @@ def join(
         if len(columns["mother"]) != max(len(id_columns), 1):
             raise InputError(
                 f"no columns to match the women's id, {' + '.join(id_columns) or joins}. "
-                "Map them: --column mother=NAME"
+                f"Map them: {option('columns', {'mother': 'NAME'})}"
             )
         if "birth" not in mapping and (usual_date := roles.present(programme.birth, header)):
             columns["birth"] = usual_date[0]
         if not columns["birth"]:
-            raise InputError("no column 'birth' with the date of each. Map it: --column birth=NAME")
+            raise InputError(
+                "no column 'birth' with the date of each. Map it: "
+                + option("columns", {"birth": "NAME"})
+            )
         if "outcome" in map(key, header) and not where:
             raise InputError(
-                "it has an 'outcome', so name the live births: --births-where outcome=CODE"
+                "it has an 'outcome', so name the live births: "
+                + option("births_where", {"outcome": "CODE"})
             )
         return [name for names in columns.values() for name in names]
 
@@ -101,11 +106,13 @@ def join(
     request = Request(known, choose, member=r"[a-z]{2}br\w{4}|bh")
     sheet = without_total(files.read(file, request, women.hints), [])
     for name, answers in where.items():
-        wanted = categories.any_of(str(answers).split(","))
+        wanted = categories.any_of(listed(answers))
         kept = categories.flags(sheet, columns[f"where {name}"][0], wanted) == 1
         if not kept.any():
             raise InputError(f"{sheet.source}: no row has {name}={answers}")
-        sheet.notice(f"{(~kept).sum():,} rows without {name}={answers} were set aside")
+        sheet.notice(
+            f"{(~kept).sum():,} rows without {name}={answers} were set aside", Level.DETAIL
+        )
         sheet = sheet.take(kept)
 
     mother = pd.Index(ids).get_indexer(joined_codes(sheet, columns["mother"]))

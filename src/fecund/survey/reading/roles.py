@@ -5,11 +5,13 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from fnmatch import fnmatchcase
 from functools import lru_cache
+from typing import Any
 
 from fecund import limits
 from fecund.errors import InputError
 from fecund.survey.reading import programmes
 from fecund.tables.sheet import key
+from fecund.values import Names, listed
 
 DATES = ("interview", "born", "married", "last_birth")
 FLAGS = ("in_union", "pregnant", "amenorrhoeic")
@@ -57,7 +59,7 @@ class Roles:
         return [*(name for part in parts for name in part), *self.spares.values()]
 
 
-def check_mapping(mapping: Mapping[str, str]) -> None:
+def check_mapping(mapping: Mapping[str, Any]) -> None:
     """Refuse a role that does not exist."""
     roles = (*DATES, *FLAGS, *OTHERS, *IN_BIRTHS_FILE)
     for role in mapping:
@@ -79,16 +81,16 @@ def present(alternatives: str, header: list[str]) -> list[Columns]:
     return [tuple(found[name] for name in parts) for parts in options if set(parts) <= found.keys()]
 
 
-def locate(role: str, header: list[str], mapping: Mapping[str, str]) -> Columns:
+def locate(role: str, header: list[str], mapping: Mapping[str, Any]) -> Columns:
     """The role's columns: as mapped, under its own name, or as ``role_year`` and ``role_month``."""
     if role not in mapping:
         own = key(role)
         split = f"{own}year+{own}month" if role in DATES or role.startswith("birth") else ""
         return next(iter(present(f"{own} {split}", header)), ())
-    found, given = _by_key(tuple(header)), str(mapping[role])
-    if given.casefold() == "none" and "none" not in found:
+    found, given = _by_key(tuple(header)), mapping[role]
+    if str(given).casefold() == "none" and "none" not in found:
         return ()
-    parts = [given] if given in header else given.split("+")
+    parts = [given] if given in header else listed(given, "+")
     most = 2 if role in DATES or role.startswith("birth") else 1
     if len(parts) > most and role not in _OF_MANY_COLUMNS:
         raise InputError(f"{role}={given} names too many columns")
@@ -98,9 +100,9 @@ def locate(role: str, header: list[str], mapping: Mapping[str, str]) -> Columns:
     return tuple(part if part in header else found[key(part)] for part in parts)
 
 
-def _wide_births(header: list[str], mapping: Mapping[str, str], pattern: str) -> list[Columns]:
+def _wide_births(header: list[str], mapping: Mapping[str, Any], pattern: str) -> list[Columns]:
     if "birth" in mapping:
-        patterns = [part.strip().casefold() for part in str(mapping["birth"]).split(",")]
+        patterns = [part.strip().casefold() for part in listed(mapping["birth"])]
         matches = [[n for n in header if fnmatchcase(n.casefold(), p)] for p in patterns]
         if patterns != ["none"] and not all(matches):
             raise InputError(f"no column matches {patterns[matches.index([])]!r}, given for birth")
@@ -131,7 +133,7 @@ def gap(births: list[Columns], mapped: bool) -> str:
     return f"{parts[0][1]}{absent:0{len(parts[0][2])}}{parts[0][3]}"
 
 
-def _programme(header: list[str], mapping: Mapping[str, str]) -> programmes.Programme:
+def _programme(header: list[str], mapping: Mapping[str, Any]) -> programmes.Programme:
     fitting = (x for x in programmes.PROGRAMMES if present(x.marks, header))
     programme = next(fitting, programmes.UNMARKED)
     if programme is programmes.DHS and key(mapping.get("born", "")) == "v008":
@@ -144,7 +146,7 @@ def _programme(header: list[str], mapping: Mapping[str, str]) -> programmes.Prog
 
 
 def resolve(
-    header: list[str], mapping: Mapping[str, str], by: str | None, births_file: bool
+    header: list[str], mapping: Mapping[str, Any], by: Names | None, births_file: bool
 ) -> Roles:
     """Assign the roles. A programme's names count only in a file that bears its marks."""
     programme, date = _programme(header, mapping), str(mapping.get("interview", ""))
@@ -160,8 +162,12 @@ def resolve(
     if programme.name and "sex" not in {**programme.columns, **mapping}:
         columns["sex"] = ()  # everyone there is a woman, so such a column is about something else
     if by:
-        columns["by"] = (not present(key(by), header) and columns.get(by)) or locate(
-            "by", header, {"by": by}
+        parts = [by] if by in header else listed(by, "+")
+        columns["by"] = tuple(
+            name
+            for part in parts
+            for name in (not present(key(part), header) and columns.get(part))
+            or locate("by", header, {"by": (part,)})
         )
 
     subgroups = "+".join(key(x) for x in columns.get("by", ()) if x not in columns["survey"])

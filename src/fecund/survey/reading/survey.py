@@ -9,8 +9,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from fecund import limits
-from fecund.errors import InputError
+from fecund import limits, values
+from fecund.errors import InputError, option
+from fecund.notes import Kind, Level, Note
 from fecund.survey.checks import file as file_checks
 from fecund.survey.checks import population
 from fecund.survey.checks.losses import NOTED_SHARE
@@ -20,14 +21,16 @@ from fecund.survey.women import Reasons, Women
 from fecund.tables import categories, dates, files, missing
 from fecund.tables.grid import Request
 from fecund.tables.sheet import Hints, Sheet, key
-from fecund.values import Array
+from fecund.values import Array, Names
 
 
 @dataclass(frozen=True)
 class Survey:
     """The women, their groups' names, the columns used, and what the reader noticed.
 
-    `labels` gives each group's own label by its name: ``urban`` for ``v025=urban``.
+    `labels` gives each group's own label by its name: ``urban`` for ``v025=urban``. `parts`
+    gives its label in each column. `calendar` names the calendar of the dates, unless it is the
+    Gregorian one as far as the file shows.
     """
 
     source: str
@@ -36,10 +39,12 @@ class Survey:
     columns: dict[str, str]
     notices: list[str]
     labels: dict[str, str] = field(default_factory=dict)
+    parts: dict[str, dict[str, str]] = field(default_factory=dict)
+    calendar: str = ""
 
 
 def _load(
-    file: files.Source, mapping: dict[str, str], by: str | None, joined: bool, hints: Hints
+    file: files.Source, mapping: dict[str, Any], by: Names | None, joined: bool, hints: Hints
 ) -> tuple[Sheet, roles.Roles]:
     resolved = []
 
@@ -47,7 +52,9 @@ def _load(
         resolved.append(roles.resolve(header, mapping, by, joined))
         return resolved[0].names
 
-    known = roles.KNOWN | {key(part) for name in mapping.values() for part in str(name).split("+")}
+    known = roles.KNOWN | {
+        key(part) for name in mapping.values() for part in values.listed(name, "+")
+    }
     sheet, found = files.read(file, Request(known, choose), hints), resolved[0]
     sheet = histories.without_total(sheet, list(found.columns.get("weight", ())))
     columns = dict(found.columns)
@@ -64,7 +71,7 @@ def _load(
     return answers.with_codes(sheet, found), replace(found, columns=columns)
 
 
-def _women_only(sheet: Sheet, found: roles.Roles, code: str | None) -> tuple[Sheet, Array]:
+def _women_only(sheet: Sheet, found: roles.Roles, code: Names | None) -> tuple[Sheet, Array]:
     """The sheet without its men, and the rows whose sex is not known."""
     if "sex" not in found.columns:
         return sheet, np.zeros(len(sheet), dtype=bool)
@@ -78,15 +85,18 @@ def _women_only(sheet: Sheet, found: roles.Roles, code: str | None) -> tuple[She
             mothers = ~sheet.convert(dated[0], kind, bool)
         female = answers.is_woman(sheet, name, mothers)
     if not (female == 1).any():
-        raise InputError(f"{sheet.source}: no woman in {name!r}. Name the code: --yes sex=CODE")
+        raise InputError(
+            f"{sheet.source}: no woman in {name!r}. Name the code: "
+            + option("yes", {"sex": "CODE"})
+        )
     if men := int((female == 0).sum()):
-        sheet.notice(f"{men:,} rows of men and boys were set aside, by {name}")
+        sheet.notice(f"{men:,} rows of men and boys were set aside, by {name}", Level.DETAIL)
         sheet = sheet.take(female != 0)
     return sheet, np.isnan(female[female != 0])
 
 
-def _groups(sheet: Sheet, columns: roles.Columns) -> tuple[Array, dict[str, str]]:
-    """Each row's group (-1 for none), and each group's label by its name."""
+def _groups(sheet: Sheet, columns: roles.Columns) -> tuple[Array, dict[str, dict[str, str]]]:
+    """Each row's group (-1 for none), and each group's labels by column, under its name."""
     group, names = np.zeros(len(sheet), dtype=int), list[tuple[tuple[str, str], ...]]([()])
     for name in columns:
         codes, labels = categories.groups(sheet, name)
@@ -94,14 +104,13 @@ def _groups(sheet: Sheet, columns: roles.Columns) -> tuple[Array, dict[str, str]
         pairs, number = np.unique((group * len(labels) + codes)[placed], return_inverse=True)
         if len(pairs) > limits.GROUPS:
             raise InputError(
-                f"{sheet.source}: {name!r} has {len(pairs)} groups; the limit is {limits.GROUPS}"
+                f"{sheet.source}: {name!r} has {len(pairs):,} groups; "
+                f"the limit is {limits.GROUPS:,}"
             )
         group[placed], group[~placed] = number, -1
         shown = name.lower() if re.fullmatch(r"[A-Z]+\d+[A-Z]?", name) else name
         names = [(*names[x // len(labels)], (shown, labels[x % len(labels)])) for x in pairs]
-    return group, {
-        "; ".join(map("=".join, parts)): ", ".join(label for _, label in parts) for parts in names
-    }
+    return group, {"; ".join(map("=".join, parts)): dict(parts) for parts in names}
 
 
 def _pairs(group: Array, surveys: Array) -> int:
@@ -116,7 +125,7 @@ def _refuse_merging(sheet: Sheet, found: roles.Roles, surveys: Array, group: Arr
         raise InputError(
             f"{sheet.source}: the file pools {surveys.max() + 1} surveys, to judge by "
             f"{' + '.join(named) if apart else 'its dates of interview'}. Estimate each with "
-            f"--by {'+'.join(by)}, or merge them with --pool"
+            f"{option('by', list(by))}, or merge them with {option('pool', True)}"
         )
 
 
@@ -155,18 +164,19 @@ def _warn_of_rounds(sheet: Sheet, surveys: Array, interview: Array, group: Array
     """A register has long pauses too, so only a programme's file is stopped for them."""
     rounds = design.parted_by_pauses(surveys, interview)
     if rounds is not surveys and _pairs(group, rounds) > _pairs(group, surveys):
-        sheet.notice(
-            f"warning: the interviews pause for over {design.LONGEST_PAUSE_MONTHS} months. If "
-            "these are separate surveys, they were merged: keep them apart with --by COLUMN"
+        sheet.warn(
+            f"the interviews pause for over {design.LONGEST_PAUSE_MONTHS} months. If "
+            "these are separate surveys, they were merged: keep them apart with "
+            + option("by", "COLUMN")
         )
 
 
-def _ungrouped(women: Women, by: str | None) -> Reasons:
+def _ungrouped(women: Women, by: Names | None) -> Reasons:
     """Women without a subgroup may belong to any. They may rightly have none, so never stop."""
     wanted = (women.age >= 12 * 15) & (women.age < 12 * 50) & (women.weight > 0)
     share = (wanted & (women.group < 0)).sum() / max(wanted.sum(), 1)
     note = f"may be biased: {share:.1%} of the file's women have no value for {by}"
-    return {note: women.group >= 0} if share >= NOTED_SHARE else {}
+    return {Note(note, Kind.LOSS, share=share): women.group >= 0} if share >= NOTED_SHARE else {}
 
 
 def _check_rows(
@@ -186,11 +196,11 @@ def _check_rows(
 
 def read(
     file: files.Source,
-    columns: Mapping[str, str] | None = None,
-    by: str | None = None,
+    columns: Mapping[str, Any] | None = None,
+    by: Names | None = None,
     births: files.Source | None = None,
-    births_where: Mapping[str, str] | None = None,
-    yes: Mapping[str, str] | None = None,
+    births_where: Mapping[str, Any] | None = None,
+    yes: Mapping[str, Any] | None = None,
     hints: Hints | None = None,
     pool: bool = False,
 ) -> Survey:
@@ -198,7 +208,9 @@ def read(
 
     A group may hold women of several surveys only with `pool`.
     """
-    mapping, yes = dict(columns or {}), yes or {}
+    mapping, yes = values.pairs("columns", columns), values.pairs("yes", yes)
+    by = by if by is None or isinstance(by, str) else values.listed(by)
+    by_name = by if isinstance(by, str) else "+".join(by or ())
     roles.check_mapping(mapping)
     if births is None and (births_where or {"babies", "mother"} & set(mapping)):
         raise InputError(
@@ -220,7 +232,7 @@ def read(
     interview = timeline.interviews(sheet, found, order, surveys)
     if programme.name:
         surveys = design.parted_by_pauses(surveys, interview)
-    group, labels = _groups(sheet, used.get("by", ()))
+    group, parts = _groups(sheet, used.get("by", ()))
     if not pool:
         _refuse_merging(sheet, found, surveys, group)
         _warn_of_rounds(sheet, surveys, interview, group)
@@ -273,7 +285,7 @@ def read(
         **design_faults,
         "date of interview or of her own birth not known": np.isnan(age),
         "sex not known": sex_unknown,
-        f"no value for {by}": group < 0,
+        f"no value for {by_name or None}": group < 0,
     }
     faults["marriage"] = file_checks.marriage_faults(married, flags["in_union"], age)
     doubts: dict[str, Any] = defaultdict(dict, fertility.pop("doubts", {}))
@@ -306,11 +318,12 @@ def read(
     births_in = joined.source if joined else "the columns of births"
     for kind, reasons in population.doubts(sheet, women, births_in).items():
         doubts[kind] |= reasons
-    doubts["all"] |= _ungrouped(women, by)
+    doubts["all"] |= _ungrouped(women, by_name)
     women = replace(women, doubts=dict(doubts))
     shown = {role: " + ".join(names) for role, names in used.items()}
     if found.date:
         shown["interview"] = found.date
     if found.births:
         shown["births"] = ", ".join(" + ".join(names) for names in found.births)
-    return Survey(sheet.source, women, list(labels), shown, sheet.notices, labels)
+    labels = {name: ", ".join(part.values()) for name, part in parts.items()}
+    return Survey(sheet.source, women, list(parts), shown, list(sheet.notices), labels, parts)

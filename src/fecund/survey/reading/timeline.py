@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from fecund.errors import InputError
+from fecund.errors import InputError, option
 from fecund.survey.checks import file as file_checks
 from fecund.survey.reading import answers, histories, roles
 from fecund.tables import dates, missing, numbers
@@ -21,7 +21,9 @@ _FILLERS = (9999, 99999, "#N/A")
 def _given_date(sheet: Sheet, text: str) -> float:
     if text.isdigit() and _YEARS[0] <= int(text) <= _YEARS[1]:
         raise InputError(f"interview={text} needs its month too, as in interview={text}-06")
-    cell = Sheet("the option --column", pd.DataFrame({"interview": [text]}, [1]), sheet.hints)
+    cell = Sheet(
+        f"the setting {option('columns')}", pd.DataFrame({"interview": [text]}, [1]), sheet.hints
+    )
     return dates.column(cell, "interview", dates.day_order(cell, ["interview"]))[0]
 
 
@@ -35,14 +37,14 @@ def _census_date(sheet: Sheet, last_births: Array) -> float:
             if quarter < 0.8 * year / 4 - 2 * np.sqrt(year / 4):
                 break
             shown = f"{1900 + (month - 1) // 12:.0f}-{(month - 1) % 12 + 1:02.0f}"
-            sheet.notice(
-                f"warning: the census was dated {shown}, where its last births stop. "
-                "If that is wrong, add --column interview=YEAR-MONTH"
+            sheet.warn(
+                f"the census was dated {shown}, where its last births stop. "
+                f"If that is wrong, add {option('columns', {'interview': 'YEAR-MONTH'})}"
             )
             return month
     raise InputError(
         f"{sheet.source}: the file has no date of the census, and the year and month of its last "
-        "births do not show one. Give it as in --column interview=2010-06"
+        f"births do not show one. Give it as in {option('columns', {'interview': '2010-06'})}"
     )
 
 
@@ -90,7 +92,7 @@ def _refuse_years(sheet: Sheet, found: roles.Roles, role: str, when: Array, now:
     ):
         raise InputError(
             f"{sheet.source}: {names[0]!r} and the dates for {role} look like calendar years. "
-            f"Dates need their month: --column {role}=YEAR+MONTH"
+            f"Dates need their month: {option('columns', {role: ['YEAR', 'MONTH']})}"
         )
 
 
