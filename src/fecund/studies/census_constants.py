@@ -59,7 +59,7 @@ class Calibration:
         chain = census.fit(women, prior)
         births = census.expected_births(women, chain, 12 * years)
         found = _by_parameter(rates._counted("age_parity", women, births, years))
-        ratios = (found / self._counts[key]).drop(_SPARSE_AGES)
+        ratios = (found / self._counts[key][found.index]).drop(_SPARSE_AGES)
         return np.log(ratios), chain.median
 
     def prior(self, left_out: frozenset[str]) -> Prior:

@@ -31,7 +31,8 @@ def surveys(folder: Path) -> pd.DataFrame:
         name: survey.analyse(**BY_NAME[name].options(folder), only=PAPERS).estimates
         for name in _SURVEYS
     }
-    return pd.concat(found, names=["survey"]).reset_index("survey")
+    rows = pd.concat(found, names=["survey"]).reset_index("survey")
+    return rows[rows.parameter != "gfr"]  # which no chapter shows
 
 
 def status_by_h(folder: Path) -> pd.DataFrame:
