@@ -13,11 +13,13 @@ from fecund.paths import ROOT
 SOURCE = ROOT / "src" / "fecund"
 # A part may import only from the layers above its own.
 LAYERS = [
-    {"errors", "limits", "notes", "paths", "progress", "__init__", "PAPERS"},
+    {"errors", "limits", "notes", "paths", "progress", "methods", "PAPERS"},
     {"values"},
     {"models", "inference", "tables", "simulation", "display"},
     {"estimators"},
+    {"results"},
     {"own_tables", "survey"},
+    {"__init__"},  # which imports these only when a name is first used
     {"replication"},
     {"studies"},
     {"notebook"},

@@ -1,9 +1,10 @@
 """The two ways in which a run ends without a number, and how a message names a setting."""
 
 import json
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from contextvars import ContextVar
+from difflib import get_close_matches
 from typing import Any
 
 _AT_COMMAND_LINE = ContextVar("at_command_line", default=False)
@@ -15,6 +16,10 @@ class InputError(ValueError):
     def _render_traceback_(self) -> list[str]:
         # IPython's hook: a notebook's user needs the message, not our call stack.
         return [str(self)]
+
+
+class SeveralSurveys(InputError):
+    """A file holds several surveys, and the user has not said whether to merge them."""
 
 
 class NoEstimate(ValueError):
@@ -49,3 +54,11 @@ def command_line() -> Iterator[None]:
         yield
     finally:
         _AT_COMMAND_LINE.reset(token)
+
+
+def not_among(what: str, given: Any, choices: Iterable[str], most: int = 40) -> InputError:
+    """The error for a name that is not one of `choices`, which it lists."""
+    names = list(dict.fromkeys(choices))
+    guess = "".join(f" Did you mean {x!r}?" for x in get_close_matches(str(given), names, 1))
+    listed = ", ".join(names[:most]) + f" and {len(names) - most} more" * (len(names) > most)
+    return InputError(f"{given!r:.80} is not {what}.{guess} The choices are: {listed or 'none'}")

@@ -36,7 +36,7 @@ class Kind(Enum):
     POOR_FORECAST = auto()
     NO_UNION_STATUS = auto()
     SAME_AS_LIKELIHOOD = auto()
-    ROWS_ADDED = auto()
+    MERGED = auto()
 
 
 class Note(str):

@@ -1,7 +1,11 @@
 """The subcommands that have many options, and what they share."""
 
 import sys
+from dataclasses import replace
 from typing import Any
+
+from fecund.notes import Level, Note
+from fecund.results import Results
 
 HINTS = {
     "encoding": "a text file's code page, such as cp1251",
@@ -16,3 +20,11 @@ def say(text: str, stream: Any = None) -> None:
     stream = stream or sys.stdout
     encoding = stream.encoding or "utf-8"
     print(text.encode(encoding, "replace").decode(encoding), file=stream, flush=True)
+
+
+def show(result: Results) -> None:
+    """Print the headline estimates, and every remark that is more than detail."""
+    say(replace(result.brief(), remarks=()).text())
+    for remark in result.remarks:
+        if Note.of(remark).level > Level.DETAIL:
+            say(remark, sys.stderr)

@@ -6,7 +6,7 @@ from dataclasses import fields
 from pathlib import Path
 
 from fecund import survey
-from fecund.commands import HINTS, say
+from fecund.commands import HINTS, say, show
 from fecund.survey import writing
 from fecund.tables import output
 from fecund.tables.sheet import Hints
@@ -32,10 +32,7 @@ def run(given: argparse.Namespace) -> None:
         **{setting.name: getattr(given, setting.name) for setting in fields(survey.Settings)},
     )
     say(f"Read {len(result.survey.women):,} women")
-    for remark in result.remarks:
-        say(remark, sys.stderr)
-    for step, reason, women in result.left_out.to_numpy():
-        say(f"Left out of {step}: {women:,} ({reason})")
+    show(result)
     for path in survey.write(result, given.out, report=not given.no_report):
         say(f"Wrote {path}")
     if given.no_report and (stale := Path(given.out, writing.FILES[1])).exists():

@@ -1,6 +1,5 @@
 """The rows of estimates.csv as a table and as figures."""
 
-import re
 from collections.abc import Sequence
 from typing import Any
 
@@ -11,70 +10,35 @@ from matplotlib.axes import Axes
 
 from fecund.display import figures, markup
 from fecund.display.figures import Plot
-from fecund.display.text import printable
+from fecund.display.text import METHODS as METHODS
+from fecund.display.text import heading as heading
+from fecund.display.text import symbol as symbol
+from fecund.display.text import worded as worded
+from fecund.notes import Kind, Note
 
 MOST_GROUPS_DRAWN = 40
 MOST_ROWS_OPEN = 40
-METHODS = {
-    "paper": "paper",
-    "age_parity": "age and parity",
-    "schmertmann": "Schmertmann",
-    "last_year": "last year",
-    "direct": "counted",
-    "beta_geometric": "beta-geometric",
-    "brass": "Brass's P/F",
-    "measured_h": "measured h",
-}
-_NAMES = {
-    "m": "m, per year",
-    "alpha": "α",
-    "ppr": "progression ratio",
-    "tfr": "total fertility",
-    "gfr": "general fertility rate",
-    "theta": "θ",
-    "p": "p, per month",
-    "r": "r, per month",
-    "mean": "mean chance",
-    "h": "h, years",
-    "pf_ratio": "P/F ratio",
-    "birth_within_5": "birth within 5 years",
-}
 _UNBOUNDED_SHARES = ("ppr", "alpha")
-_PREFIXES = {"fecund": "fecund, {}–{} mo.", "rate": "{} {}", "asfr": "{}–{}"}
 
 
-def heading(parameter: str) -> str:
-    """A parameter's name as a reader sees it."""
-    prefix, *parts = parameter.split("_")
-    if prefix in _PREFIXES:
-        return _PREFIXES[prefix].format(*parts)
-    return _NAMES.get(parameter, parameter.replace("_", " "))
-
-
-def symbol(parameter: str) -> str:
-    """As `heading`, without the unit."""
-    return heading(parameter).partition(", per")[0]
-
-
-def worded(group: str) -> str:
-    """A group's name, with our own last part in words: ``age=25-29`` as "age 25–29"."""
-    group = printable(group)
-    match = re.fullmatch(r"(?s)(.*; )?(age|parity|age_at_marriage)=([\d+-]+)", group)
-    if not match:
-        return group
-    name = match[2].replace("age_at_marriage", "married at")
-    return f"{match[1] or ''}{name} {match[3].replace('-', '–')}"
+def notes_of(row: Any) -> tuple[Note, ...]:
+    """A row's notes. A stored table has only their joined text, and a blanked `note` has none."""
+    if not row.note:
+        return ()
+    if "; ".join(notes := getattr(row, "notes", ())) == row.note:
+        return notes
+    return tuple(map(Note, filter(None, row.note.split("; "))))
 
 
 def _notes(rows: list[Any]) -> list[str]:
     """Each remark once, naming its parameters unless it holds for all."""
-    remarks: dict[str, list[str]] = {}
+    remarks: dict[Note, list[str]] = {}
     for row in rows:
-        for remark in filter(None, row.note.split("; ")):
+        for remark in notes_of(row):
             remarks.setdefault(remark, []).append(symbol(row.parameter))
     return [
         remark
-        if len(names) == len(rows) or remark.startswith("fit")
+        if len(names) == len(rows) or remark.kind is Kind.TEST_OF_FIT
         else f"{', '.join(names)}: {remark}"
         for remark, names in remarks.items()
     ]

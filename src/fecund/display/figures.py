@@ -45,6 +45,37 @@ _STYLE: Any = {
 }
 
 
+def _styled(method: Any) -> Any:
+    """Matplotlib reads its settings as each part is made, so ours hold only during such a call."""
+    return matplotlib.rc_context(_STYLE)(method)
+
+
+class _Axes(Axes):
+    plot = _styled(Axes.plot)
+    errorbar = _styled(Axes.errorbar)
+    scatter = _styled(Axes.scatter)
+    hlines = _styled(Axes.hlines)
+    vlines = _styled(Axes.vlines)
+    axhline = _styled(Axes.axhline)
+    axvline = _styled(Axes.axvline)
+    legend = _styled(Axes.legend)
+    set_title = _styled(Axes.set_title)
+
+
+class _Figure(Figure):
+    legend = _styled(Figure.legend)
+
+    @_styled
+    def add_subplot(self, *place: Any, **options: Any) -> Any:
+        return super().add_subplot(*place, **{"axes_class": _Axes, **options})
+
+    @_styled
+    def savefig(self, *target: Any, **options: Any) -> None:
+        for text in self.findobj(Text):
+            text.set_parse_math(False)
+        super().savefig(*target, **options)
+
+
 @dataclass(frozen=True)
 class Plot:
     """A figure and its caption."""
@@ -69,6 +100,7 @@ class Plot:
             found += [axes.get_title(), *(x.get_text() for x in axes.texts)]
         return "; ".join(" ".join(x.split()) for x in ["Figure", *found] if x)
 
+    @_styled
     def image(self, kind: str) -> bytes:
         """The figure as ``png`` or ``svg``."""
         buffer = io.BytesIO()
@@ -80,9 +112,8 @@ class Plot:
 
 
 def new(panels: int = 1, height: float = 3.1, **shared: Any) -> tuple[Figure, Any]:
-    """A figure with one axes, or a row of them."""
-    matplotlib.rcParams.update(_STYLE)
-    figure = Figure(figsize=(WIDTH_INCHES, height), layout="constrained")
+    """A figure in our style, with one axes or a row of them. It changes no Matplotlib setting."""
+    figure = _Figure(figsize=(WIDTH_INCHES, height), layout="constrained")
     return figure, figure.subplots(1, panels, **shared)
 
 
@@ -122,11 +153,10 @@ def diagonal(axes: Axes) -> None:
     axes.set(xlim=(low, high), ylim=(low, high))
 
 
-def observed_and_fitted(
-    classes: Sequence[str], observed: ArrayLike, fitted: Mapping[str, Any], label: str
-) -> Figure:
+def bars_and_fits(
+    axes: Axes, classes: Sequence[str], observed: ArrayLike, fitted: Mapping[str, Any], label: str
+) -> None:
     """Women by class as bars, with a marker for each fit."""
-    figure, axes = new()
     places = np.arange(len(classes))
     axes.bar(places, observed, color="#d5d9de", edgecolor=GREY, label="observed")
     offsets = 0.2 * (np.arange(len(fitted)) - (len(fitted) - 1) / 2)
@@ -134,5 +164,13 @@ def observed_and_fitted(
         axes.plot(places + offsets[number], women, label=name, **series(number, linestyle=""))
     axes.set_xticks(places, classes)
     axes.set(xlabel=label, ylabel="Women")
+
+
+def observed_and_fitted(
+    classes: Sequence[str], observed: ArrayLike, fitted: Mapping[str, Any], label: str
+) -> Figure:
+    """`bars_and_fits` as a figure of its own."""
+    figure, axes = new()
+    bars_and_fits(axes, classes, observed, fitted, label)
     legend(figure, 4)
     return figure

@@ -6,17 +6,11 @@ from markupsafe import Markup
 from fecund.display import estimates as show
 from fecund.display import markup
 from fecund.display.figures import Plot
+from fecund.methods import METHODS
 
 Item = Markup | Plot
 
-TITLES = {
-    "open_status": "Open status",
-    "infecundity": "Infecundity",
-    "last_birth_rates": "Last-birth rates",
-    "birth_counts": "Birth counts",
-    "first_conception": "First conception",
-    "life_course": "Life course",
-}
+TITLES = {name: method.title for name, method in METHODS.items()}
 MOST_GROUPS_WITH_A_FIGURE = 8
 _BELOW = "95% intervals are beneath."
 
@@ -46,9 +40,10 @@ def _rates(rows: pd.DataFrame) -> list[Item]:
         items.append(show.by_group(drawn, names, "Births per woman"))
     ratios, rows = rows[rows.parameter == "pf_ratio"], rows[rows.parameter != "pf_ratio"]
     by_age = rows.parameter.str.startswith("asfr")
-    items.append(
-        show.table(rows[~by_age], f"Births per woman, by year before the interview. {_BELOW}")
-    )
+    caption = "Births per woman, by year before the interview."
+    if (rows.parameter == "gfr").any():
+        caption += " The general fertility rate is births per woman-year at ages 15–44."
+    items.append(show.table(rows[~by_age], f"{caption} {_BELOW}"))
     if by_age.any():
         items.append(
             show.table(
@@ -66,17 +61,20 @@ def _rates(rows: pd.DataFrame) -> list[Item]:
 def _first_conception(rows: pd.DataFrame) -> list[Item]:
     items: list[Item] = []
     moments = rows[rows.method == "paper"]
-    reasons = {note.partition("; ")[0] for note in moments.note}
+    reasons = {x for row in moments.itertuples() for x in show.notes_of(row)[:1]}
     if moments.estimate.isna().all() and len(reasons) == 1:
         items.append(markup.paragraph(f"The paper's method gives {reasons.pop()}."))
         rows = rows.drop(moments.index)
     is_nair = rows.method.isin(("paper", "likelihood"))
-    caption = f"The share θ who marry adolescent; the chances p to mature, r to conceive. {_BELOW}"
+    caption = "The share θ who are adolescent at marriage, and the monthly probabilities "
+    caption += f"of maturing, p, and of conceiving, r. {_BELOW}"
     items.append(show.by_group(rows[is_nair], ["theta", "r"], "Estimates of θ and r"))
     items.append(show.table(rows[is_nair], caption))
     if not is_nair.all():
-        rivals = show.table(rows[~is_nair], f"The geometric and beta-geometric laws. {_BELOW}")
-        items.append(markup.folded("Two laws without adolescent sterility", rivals))
+        rivals = show.table(
+            rows[~is_nair], f"The geometric and beta-geometric distributions. {_BELOW}"
+        )
+        items.append(markup.folded("Two distributions without adolescent sterility", rivals))
     return items
 
 

@@ -9,13 +9,13 @@ from fecund.estimators import birth_counts as counts_method
 from fecund.estimators import infecundity as interval_method
 from fecund.estimators import last_birth_rates as rate_method
 from fecund.estimators import open_status as status_method
-from fecund.estimators.rows import frame, group_name, rows
+from fecund.estimators.rows import group_name
 from fecund.inference.intervals import missing
 from fecund.inference.tally import Tally
 from fecund.models.open_status import GESTATION, Status, durations
-from fecund.own_tables.table import Result, Table, tally
+from fecund.own_tables.result import Result, placed
+from fecund.own_tables.table import Table, tally
 from fecund.tables.files import Source
-from fecund.tables.output import text_label
 from fecund.tables.sheet import Hints, as_text
 
 
@@ -30,8 +30,8 @@ def open_status(
     for label, chosen in table.groups():
         sample = Tally.of(counts[chosen].sum(axis=0))
         found = status_method.estimate(sample, h, g, shares)
-        records += rows("open_status", group_name(label), sample.n, found)
-    return Result(frame(records), table.sheet.notices, file)
+        records += placed("open_status", label, None, sample.n, found)
+    return Result.of(records, table.sheet.notices, file)
 
 
 def infecundity(
@@ -55,9 +55,9 @@ def infecundity(
         for order in np.unique(parity[chosen]):
             part = chosen & (parity == order)
             sample = tally(classes[part], women[part], 2 * (limit + 1))
-            name = group_name(text_label(label), f"parity={order:g}")
-            records += rows("infecundity", name, sample.n, interval_method.estimate(sample, bounds))
-    return Result(frame(records), table.sheet.notices, file)
+            found = interval_method.estimate(sample, bounds)
+            records += placed("infecundity", label, f"parity={order:g}", sample.n, found)
+    return Result.of(records, table.sheet.notices, file)
 
 
 def last_birth_rates(
@@ -79,8 +79,8 @@ def last_birth_rates(
             found[year] = missing(
                 "paper", [found[year].parameter], f"the table ends at month {listed}"
             )[0]
-        records += rows("last_birth_rates", group_name(label), sample.n, found)
-    return Result(frame(records), table.sheet.notices, file)
+        records += placed("last_birth_rates", label, None, sample.n, found)
+    return Result.of(records, table.sheet.notices, file)
 
 
 def birth_counts(
@@ -107,9 +107,9 @@ def birth_counts(
         found = counts_method.estimate(sample, setting, last_is_open)
         if not (births[chosen] == 0).any():
             found = [row.noting("no row has 0 births") for row in found]
-        records += rows("birth_counts", group_name(label), sample.n, found)
+        records += placed("birth_counts", label, None, sample.n, found)
         inputs[group_name(label)] = (
             setting,
             counts_method.in_model_classes(sample, setting, last_is_open),
         )
-    return Result(frame(records), table.sheet.notices, file, inputs)
+    return Result.of(records, table.sheet.notices, file, inputs)

@@ -7,13 +7,13 @@ import numpy as np
 
 from fecund import values
 from fecund.estimators import open_status as status_method
-from fecund.estimators.rows import frame, group_name, rows
+from fecund.estimators.rows import group_name
 from fecund.inference.tally import Tally
 from fecund.models import status_simulation
 from fecund.models.open_status import GESTATION
-from fecund.own_tables.table import Result, Table
+from fecund.own_tables.result import Result, placed
+from fecund.own_tables.table import Table
 from fecund.tables.files import Source
-from fecund.tables.output import text_label
 from fecund.tables.sheet import Hints, as_text
 
 
@@ -31,7 +31,7 @@ def schedules(file: Source, hints: Hints | None = None) -> tuple[dict[str, Any],
     rates, women = table.counts("asmfr"), table.counts("women")
     table.refuse(rates > 1, "asmfr", "is above 1: give births per woman, not per 1,000")
     found = {}
-    for label, chosen in table.groups():
+    for label, chosen in table.groups(ages):
         order = np.flatnonzero(chosen)[np.argsort(ages[chosen])]
         steps = set(np.diff(ages[order]))
         if steps not in ({1}, {5}) or len(order) < 5 or not women[order].any():
@@ -40,7 +40,7 @@ def schedules(file: Source, hints: Hints | None = None) -> tuple[dict[str, Any],
         found[label] = status_simulation.schedule(
             ages[order[0]], rates[order], women[order], *steps
         )
-    return found, [notice for notice in table.sheet.notices if "added together" not in notice]
+    return found, table.sheet.notices
 
 
 def open_status_schedule(
@@ -58,5 +58,5 @@ def open_status_schedule(
             sample = Tally.of(part)
             note = "simulated women: the interval shows the simulation's noise alone"
             fitted = [row.noting(note) for row in status_method.estimate(sample, h, g)]
-            records += rows("open_status", group_name(text_label(label), ages), sample.n, fitted)
-    return Result(frame(records), notices, file, inputs)
+            records += placed("open_status", label, ages, sample.n, fitted)
+    return Result.of(records, notices, file, inputs)

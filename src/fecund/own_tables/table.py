@@ -2,8 +2,6 @@
 
 import re
 from collections.abc import Iterator
-from dataclasses import dataclass, field
-from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -12,7 +10,8 @@ import pandas as pd
 from fecund import limits
 from fecund.errors import InputError
 from fecund.inference.tally import Tally
-from fecund.tables import files, numbers, output, totals
+from fecund.own_tables.result import Result as Result
+from fecund.tables import files, numbers, totals
 from fecund.tables.grid import Request
 from fecund.tables.sheet import Hints, Sheet, as_text, key
 from fecund.values import Array
@@ -20,21 +19,6 @@ from fecund.values import Array
 _OPEN_CLASS = re.compile(
     r"(\d+)\s*(?:\+|or more|and (?:over|more))|(?:>=|≥)\s*(\d+)", re.IGNORECASE
 )
-
-
-@dataclass(frozen=True)
-class Result:
-    """The rows of estimates.csv, the reader's notices, and what each group's fit started from."""
-
-    estimates: pd.DataFrame
-    notices: list[str]
-    source: Any
-    inputs: dict[str, Any] = field(default_factory=dict)
-
-    def write(self, folder: Any) -> Path:
-        """Write ``estimates.csv`` into `folder`."""
-        content = {"estimates.csv": output.estimates_csv(self.estimates)}
-        return output.write(folder, content, [self.source])[0]
 
 
 class Table:

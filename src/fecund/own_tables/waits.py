@@ -3,13 +3,15 @@
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
 from fecund import limits
 from fecund.estimators import first_conception as conception_method
-from fecund.estimators.rows import frame, group_name, rows
-from fecund.estimators.waiting_laws import Waits
+from fecund.estimators.rows import group_name
+from fecund.estimators.waiting_laws import Waits, boundary_test
 from fecund.inference.tally import Tally
-from fecund.own_tables.table import Result, Table, tally
+from fecund.own_tables.result import Result, placed
+from fecund.own_tables.table import Table, tally
 from fecund.tables.files import Source
 from fecund.tables.sheet import Hints
 from fecund.values import Array
@@ -36,8 +38,7 @@ def _waits(
     return Waits(*np.array(ordered).T), tally(places, women[chosen], len(ordered))
 
 
-def waiting_tables(file: Source, hints: Hints | None = None) -> tuple[dict[str, Any], list[str]]:
-    """Each group's classes and counts from `from_month, to_month, women`, and the notices."""
+def _by_label(file: Source, hints: Hints | None) -> tuple[dict[str, Any], list[str]]:
     table = Table(file, ("from_month", "to_month"), ("women",), hints)
     first, reads_open = table.classes("from_month", 1, limits.MONTHS, may_be_open=True)
     last = np.nan_to_num(table.classes("to_month", 1, limits.MONTHS, ("", "+"))[0], nan=np.inf)
@@ -47,18 +48,36 @@ def waiting_tables(file: Source, hints: Hints | None = None) -> tuple[dict[str, 
     )
     women = table.counts("women")
     found = {
-        group_name(label): _waits(table, chosen, first, last, women)
+        label: _waits(table, chosen, first, last, women)
         for label, chosen in table.groups(first, last)
     }
     return found, table.sheet.notices
 
 
+def waiting_tables(file: Source, hints: Hints | None = None) -> tuple[dict[str, Any], list[str]]:
+    """Each group's classes and counts from `from_month, to_month, women`, and the notices."""
+    found, notices = _by_label(file, hints)
+    return {group_name(label): table for label, table in found.items()}, notices
+
+
 def first_conception(file: Source, hints: Hints | None = None) -> Result:
     """Columns `from_month, to_month, women`; a blank `to_month` marks women still waiting."""
-    inputs, notices = waiting_tables(file, hints)
-    records = []
-    for name, (waits, sample) in inputs.items():
-        records += rows(
-            "first_conception", name, sample.n, conception_method.estimate(waits, sample)
-        )
-    return Result(frame(records), notices, file, inputs)
+    tables, notices = _by_label(file, hints)
+    records, inputs = [], {}
+    for label, (waits, sample) in tables.items():
+        found = conception_method.estimate(waits, sample)
+        records += placed("first_conception", label, None, sample.n, found)
+        inputs[group_name(label)] = waits, sample
+    return Result.of(records, notices, file, inputs)
+
+
+def tests_of_theta(result: Result, draws: int) -> pd.DataFrame | None:
+    """The bootstrap test of theta = 0 in each group that has a conception, unless `draws` is 0."""
+    if not draws:
+        return None
+    rows = [
+        (group, *boundary_test(waits, sample.counts, draws))
+        for group, (waits, sample) in result.inputs.items()
+        if sample.counts[waits.closed].any()
+    ]
+    return pd.DataFrame(rows, columns=["group", "likelihood ratio", "p-value"])

@@ -1,37 +1,40 @@
 """Run every method that a survey can feed, for each subgroup."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Mapping, Set
 from dataclasses import dataclass, field, fields, replace
 from functools import cached_property
+from pathlib import Path, PurePath
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from fecund import PAPERS, values
-from fecund.errors import InputError
+from fecund import methods
+from fecund.errors import InputError, not_among, option
 from fecund.estimators.rows import Record, frame, group_name, rows
 from fecund.inference.intervals import Estimate
 from fecund.inference.tally import Tally
 from fecund.notes import Kind, Note
+from fecund.results import Place, Results
 from fecund.survey import groups, reading
 from fecund.survey.checks import age_range, forecast, losses, misdating
 from fecund.survey.groups import FEW_CLUSTERS_DF as FEW_CLUSTERS_DF
 from fecund.survey.methods import other_h, populations, rates
 from fecund.survey.methods.periods import TFR_MONTHS, checked_period
 from fecund.survey.methods.steps import estimators as estimators
+from fecund.survey.origin import Origin, SurveyWomen
 from fecund.survey.settings import Settings
 from fecund.survey.women import Reasons, Women
 from fecund.tables.files import Source
 from fecund.tables.sheet import Hints
 
-METHODS = (*PAPERS, "life_course")
+METHODS = tuple(methods.METHODS)
 _MOST_NAMED = 20
 
 
-@dataclass
-class Analysis:
+@dataclass(repr=False)
+class Analysis(Results):
     """What a survey run found.
 
     `estimates` is estimates.csv. `left_out` counts women by the step that left them out and the
@@ -113,20 +116,46 @@ class Analysis:
         self.records += rows(paper, group, tally.n, groups.flagged(found, tally))
         self.tallies[paper, group] = tally
 
+    def write(self, folder: Any, report: bool = True) -> Path:
+        """Write ``estimates.csv`` into `folder`, and with `report` also ``report.html``."""
+        from fecund.survey.writing import write
+
+        return write(self, folder, report)[0]
+
+    def _title(self) -> str:
+        size = f"{len(self.survey.women):,} women from {PurePath(self.survey.source).name}"
+        return f"Estimates for {size}" + f", in {len(self.groups):,} groups" * (
+            len(self.groups) > 1
+        )
+
+    def _place(self, group: str) -> Place:
+        name, _, part = (group, "", "") if group in self.survey.labels else group.rpartition("; ")
+        columns = self.survey.columns["by"].split(" + ") if name else []
+        found = re.fullmatch("(?is)" + "; ".join(f"{re.escape(x)}=(.*)" for x in columns), name)
+        return dict(zip(columns, found.groups(), strict=True)), "" if part == "all" else part
+
 
 def _chosen_methods(only: Any) -> tuple[str, ...]:
     if only is None:
         return METHODS
-    names = re.findall(r"[\w-]+", only) if isinstance(only, str) else list(np.ravel(only))
+    names = (
+        re.findall(r"[\w-]+", only)
+        if isinstance(only, str)
+        else list(only)
+        if isinstance(only, Set)
+        else list(np.ravel(only))
+    )
     if unknown := [name for name in names or [""] if name not in METHODS]:
-        raise InputError(f"only takes names among {', '.join(METHODS)}; not {str(unknown[0])!r}")
+        raise InputError(
+            f"{option('only')} takes names among {', '.join(METHODS)}; not {str(unknown[0])!r}"
+        )
     return tuple(name for name in METHODS if name in names)
 
 
 def analyse(
-    file: Source,
+    file: Source | SurveyWomen,
     *,
-    by: str | None = None,
+    by: Any = None,
     columns: Any = None,
     births: Source | None = None,
     births_where: Any = None,
@@ -152,15 +181,22 @@ def analyse(
     """
     known = [setting.name for setting in fields(Settings)]
     if unknown := sorted(set(settings) - set(known)):
-        raise InputError(f"{unknown[0]!r} is not a setting. The settings are {', '.join(known)}")
+        others = analyse.__kwdefaults__ or ()
+        raise not_among("a setting", unknown[0], [*known, *others])
     chosen = Settings(**{name: value for name, value in settings.items() if value is not None})
-    columns, yes = values.pairs("column", columns), values.pairs("yes", yes)
-    births_where, by = values.pairs("births_where", births_where), None if by is None else str(by)
     papers, period = _chosen_methods(only), checked_period(period)
-    survey = reading.read(
-        file, columns, by, births, births_where, yes, hints, values.switch("pool", pool)
-    )
-    return estimated(survey, chosen, papers, (file, births), progress, period, back_dating)
+    if not isinstance(file, SurveyWomen):
+        origin = Origin(file, columns, births, births_where, yes, hints, pool)
+        survey = origin.read(by)
+    elif pool or any(x is not None for x in (columns, births, births_where, yes, hints)):
+        raise InputError(
+            "these women have been read already. Give columns, yes, births, births_where, pool and "
+            "what settles a file's format to read_survey"
+        )
+    else:
+        origin, survey = file.origin, file.read(by)
+    inputs = origin.data, origin.births
+    return estimated(survey, chosen, papers, inputs, progress, period, back_dating)
 
 
 def estimated(

@@ -1,0 +1,215 @@
+"""What every run gives, whether from a survey or from a table."""
+
+import warnings
+from collections.abc import Iterable
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import pandas as pd
+
+from fecund.display.brief import Brief, headline
+from fecund.errors import InputError, not_among
+from fecund.methods import LEADING, METHODS, RATE_SOURCES
+from fecund.notes import DataWarning, Level, Note
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+# A group's label under each column of `by`, and the part of it that a row is for, as ``age=25-29``.
+Place = tuple[dict[str, str], str]
+_NUMBERS = ["estimate", "se", "lower", "upper"]
+_FAMILIES = ("asfr", "rate", "fecund")
+
+
+def warn(remarks: Iterable[str]) -> None:
+    """Raise each remark that the command would print, at the line that called our caller."""
+    for note in map(Note.of, remarks):
+        if note.level > Level.DETAIL:
+            warnings.warn(": ".join(filter(None, (note.source, note.text))), DataWarning, 3)
+
+
+def best_source(rows: pd.DataFrame) -> pd.DataFrame:
+    """Of birth rates, those of the best estimator that gives the most. Other rows are all kept."""
+    if not (rows.paper == "last_birth_rates").all():
+        return rows
+    made = rows.groupby("method").estimate.count()
+    return rows[rows.method == max(RATE_SOURCES, key=lambda name: made.get(name, -1))]
+
+
+class Results:
+    """The estimates of one run. It shows its headline estimates and its warnings when displayed.
+
+    Its attribute ``estimates`` is a data frame with every row of estimates.csv, and ``remarks``
+    lists all that was noticed about the data.
+    """
+
+    if TYPE_CHECKING:
+
+        @property
+        def estimates(self) -> pd.DataFrame: ...
+        @property
+        def annotated(self) -> pd.DataFrame: ...
+        @property
+        def remarks(self) -> list[str]: ...
+
+    def summary(
+        self, parameter: str | None = None, method: str | None = None, *, paper: str | None = None
+    ) -> pd.DataFrame:
+        """One parameter's estimates, with a column for each ``by``.
+
+        The data frame has `estimate`, `se`, the 95% limits `lower` and `upper`, the women `n` and
+        a `note`. `parameter` is a name in ``estimates``, such as ``"tfr"``, or ``"asfr"`` for all
+        the rates by age. Without one, you get the headline estimates. `method` picks one estimator,
+        such as ``"direct"``, and `paper` one of the methods that share a parameter's name.
+        """
+        rows = self._chosen(parameter, method, paper)
+        by = pd.DataFrame(list(rows.by), index=rows.index)
+        by = by.rename(columns={name: f"{name}_" for name in _NUMBERS})
+        parts = [dict([part.split("=")]) if part else {} for part in rows.part]
+        is_single = bool((rows.parameter == parameter).all())
+        keys = {"paper": rows.paper.nunique() > 1, "method": method is None}
+        keys |= {"method": keys["method"] or rows.method.nunique() > 1, "parameter": not is_single}
+        columns = [*(name for name, wanted in keys.items() if wanted), *_NUMBERS, "n", "note"]
+        ours = pd.DataFrame(parts, index=rows.index).join(rows[columns])
+        # The user's own column keeps its name, be it "age" or "method".
+        ours = ours.rename(columns={name: f"{name}_" for name in by})
+        return by.join(ours).reset_index(drop=True)
+
+    def plot(
+        self,
+        what: str | None = None,
+        ax: "Axes | None" = None,
+        *,
+        method: str | None = None,
+        paper: str | None = None,
+        group: str | None = None,
+    ) -> "Axes":
+        """Draw estimates with their 95% intervals, on `ax` or in a new figure, and return the Axes.
+
+        `what` is any parameter of `summary`: ``"asfr"`` draws the birth rates by age. For a table
+        of birth counts or of waits, ``"fit"`` draws the data beside the fitted model. With none,
+        you get the method's main figure. `method` and `paper` are as in `summary`, and `group`
+        picks one group by its label.
+        """
+        from fecund.display import panels  # drawing libraries take a second to load
+
+        everything = self._rows()
+        offered = [*["fit"] * self._has_fit(), *_parameters(everything)]
+        if what is None:
+            paper = paper or (method if method in METHODS else _leading(everything)[0])
+            own = [*["fit"] * self._has_fit(), *_parameters(_having(everything, "paper", paper))]
+            what = next((name for name in METHODS[paper].figure if name in own), own[0])
+        if what not in offered:
+            raise not_among("something that these results can plot", what, offered)
+        rows = self._chosen(None if what == "fit" else what, method, paper, whole=True)
+        if group is not None:
+            rows = _having(rows, "subgroup", str(group), "a group")
+        if what == "fit":
+            axes = panels.axes_or_new(ax)
+            self._draw_fit(axes, rows)
+            return axes
+        if rows.paper.nunique() > 1:
+            rows = _having(rows, "paper", _leading(rows)[0])
+        if rows.subgroup.nunique() > 1:
+            rows = best_source(rows)
+        if rows.estimate.isna().all():
+            raise InputError(f"there is no estimate of {what} to plot. {rows.note.iloc[0]}")
+        axes = panels.axes_or_new(ax)
+        panels.draw(axes, rows, what, _caption(rows))
+        return axes
+
+    def write(self, folder: Any, report: bool = True) -> Path:
+        """Write ``estimates.csv`` into `folder`, and return its path.
+
+        With `report`, ``report.html`` is written beside it. That is the default for a survey, and
+        not for a table.
+        """
+        raise NotImplementedError
+
+    def brief(self) -> Brief:
+        """What the results show of themselves, in Jupyter and at the terminal."""
+        rows = self._rows()
+        headlines = (_headline(rows, paper) for paper in _leading(rows)[:2])
+        blocks = [headline(_caption(part), part) for part in headlines]
+        papers = ", ".join(rows.paper.unique())
+        rest = f"In all there are {rows.estimate.count():,} estimates, from {papers}."
+        return Brief(self._title(), blocks, self.remarks, rest)
+
+    def __repr__(self) -> str:
+        return self.brief().text()
+
+    def _repr_html_(self) -> str:
+        return self.brief().html()
+
+    def _title(self) -> str:
+        raise NotImplementedError
+
+    def _place(self, group: str) -> Place:
+        raise NotImplementedError
+
+    def _has_fit(self) -> bool:
+        return False
+
+    def _draw_fit(self, axes: "Axes", rows: pd.DataFrame) -> None:
+        raise NotImplementedError
+
+    def _rows(self) -> pd.DataFrame:
+        """`annotated`, with each row's `by` and `part`, and its `subgroup` as one label."""
+        rows = self.annotated
+        places = {group: self._place(group) for group in rows.group.unique()}
+        by, parts = ([places[group][i] for group in rows.group] for i in (0, 1))
+        labels = {group: ", ".join(place[0].values()) for group, place in places.items()}
+        return rows.assign(by=by, part=parts, subgroup=rows.group.map(labels))
+
+    def _chosen(self, parameter: Any, method: Any, paper: Any, whole: bool = False) -> pd.DataFrame:
+        """The rows asked for. Without a parameter they are the headline, unless `whole`."""
+        rows = self._rows()
+        if paper is not None:
+            rows = _having(rows, "paper", paper)
+        if parameter is not None:
+            if not isinstance(parameter, str) or parameter not in _parameters(rows):
+                raise not_among("a parameter of these results", parameter, _parameters(rows))
+            rows = rows[(rows.parameter == parameter) | (_family(rows) == parameter)]
+        if method is not None:
+            column = "paper" if method in list(rows.paper) else "method"
+            rows = _having(rows, column, method, f"a method that gives {parameter or 'estimates'}")
+        if parameter is None and not whole:
+            return pd.concat([_headline(rows, name) for name in _leading(rows)])
+        return rows
+
+
+def _caption(rows: pd.DataFrame) -> str:
+    """The title of one paper's rows, naming their estimator if they have only one."""
+    paper, methods = rows.paper.iloc[0], set(rows.method)
+    return METHODS[paper].title + f" (method: {min(methods)})" * (len(methods - {paper}) == 1)
+
+
+def _having(rows: pd.DataFrame, column: str, name: Any, what: str = "") -> pd.DataFrame:
+    if not isinstance(name, str) or name not in set(rows[column]):
+        raise not_among(what or f"a {column} of these results", name, filter(None, rows[column]))
+    return rows[rows[column] == name]
+
+
+def _family(rows: pd.DataFrame) -> pd.Series:
+    """Each row's parameter, with ``asfr_15_19`` and its like as ``asfr``."""
+    prefixes = {name: name.partition("_")[0] for name in rows.parameter.unique()}
+    return rows.parameter.map({x: y if y in _FAMILIES else x for x, y in prefixes.items()})
+
+
+def _parameters(rows: pd.DataFrame) -> list[str]:
+    return list(dict.fromkeys([*_family(rows).unique(), *rows.parameter.unique()]))
+
+
+def _leading(rows: pd.DataFrame) -> list[str]:
+    """The methods to show first: a survey's leading two, or else all that gave an estimate."""
+    papers = list(rows.paper[rows.estimate.notna()].unique()) or list(rows.paper.unique())
+    return [name for name in LEADING if name in papers] or papers
+
+
+def _headline(rows: pd.DataFrame, paper: str) -> pd.DataFrame:
+    method, rows = METHODS[paper], rows[rows.paper == paper]
+    choices = (rows[rows.parameter.isin(names)] for names in method.headline)
+    rows = next((chosen for chosen in choices if len(chosen)), rows)
+    for column, names in method.headline_only.items():
+        rows = rows[rows[column].isin(names)] if rows[column].isin(names).any() else rows
+    return best_source(rows)

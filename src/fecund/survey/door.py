@@ -1,0 +1,81 @@
+"""`fecund.read_survey` and `fecund.estimate`."""
+
+from dataclasses import fields, replace
+from typing import Any
+
+from fecund.errors import SeveralSurveys, not_among
+from fecund.notes import Kind, Note, of_kind
+from fecund.results import warn
+from fecund.survey.analysis import Analysis, analyse
+from fecund.survey.origin import Origin, SurveyWomen
+from fecund.tables.files import Source
+from fecund.tables.sheet import Hints
+
+_HINTS = [hint.name for hint in fields(Hints)]
+
+
+def _hints(options: dict[str, Any]) -> tuple[Hints | None, dict[str, Any]]:
+    """The hints among `options`, if any, and the other options."""
+    given = {name: options[name] for name in _HINTS if options.get(name) is not None}
+    hints = replace(options.get("hints") or Hints(), **given) if given else options.get("hints")
+    return hints, {name: x for name, x in options.items() if name not in (*_HINTS, "hints")}
+
+
+def read_survey(
+    data: Source,
+    columns: Any = None,
+    yes: Any = None,
+    births: Source | None = None,
+    *,
+    births_where: Any = None,
+    pool: bool = False,
+    **hints: Any,
+) -> SurveyWomen:
+    """Read a survey with a row per woman, from a path or from a pandas or polars data frame.
+
+    The columns of DHS, IPUMS and MICS files are recognised. For others, `columns` names the column
+    for each role, as in ``{"born": "dob"}``, and `yes` gives the codes or labels that mean yes, as
+    in ``{"in_union": [1, 2]}``. `births` is a second file or data frame with a row per birth, of
+    which `births_where` picks the live ones. `pool` merges the surveys of a file that has several.
+    `encoding`, `decimal`, `dates` and `sheet` settle what a file leaves ambiguous.
+
+    Whatever was assumed or doubted is raised as a `DataWarning`.
+    """
+    given, unknown = _hints(hints)
+    for name in unknown:
+        known = ["columns", "yes", "births", "births_where", "pool", *_HINTS]
+        raise not_among("an argument of read_survey, though estimate may take it", name, known)
+    origin = Origin(data, columns, births, births_where, yes, given, pool)
+    kept = origin.kept()
+    try:
+        women = SurveyWomen(kept, origin.read(), False, kept.stamps())
+    except SeveralSurveys as stop:
+        # `by` comes later, and may yet keep the surveys apart.
+        survey = replace(origin, pool=True).read()
+        merged = of_kind(survey.notices, Kind.MERGED)
+        notices = [Note(str(stop)), *(x for x in survey.notices if x not in merged)]
+        women = SurveyWomen(kept, replace(survey, notices=notices), True, kept.stamps())
+    warn(women.remarks)
+    return women
+
+
+def estimate(
+    women: SurveyWomen | Source, by: Any = None, only: Any = None, **options: Any
+) -> Analysis:
+    """Run every method that a survey can feed.
+
+    `women` comes from `read_survey`. It may also be a path or a data frame, and the arguments of
+    `read_survey` may then be given here. `by` is a column, or a list of columns, whose groups are
+    estimated separately. `only` is a name from `PAPERS` or ``"life_course"``, or a list of them.
+
+    `period` sets the months that the counted rates cover (36). ``back_dating=False`` skips the test
+    of the life-course model's forecasts, and ``progress=False`` hides the progress bar. The other
+    `options` are the settings of the survey chapter, such as ``ages=(15, 50)`` or ``h=1.5``.
+
+    Whatever was assumed or doubted is raised as a `DataWarning`, unless `read_survey` raised it.
+    """
+    hints, others = _hints(options)
+    result = analyse(women, by=by, only=only, hints=hints, **others)
+    said = {Note.of(x).text for x in women.remarks} if isinstance(women, SurveyWomen) else set()
+    warn([remark for remark in result.remarks if Note.of(remark).text not in said])
+    return result
