@@ -1,23 +1,23 @@
 """Stata, SPSS, SAS and Parquet files. Each library is imported only when its format is met."""
 
+import codecs
 import mmap
 import re
+import tempfile
 from collections.abc import Mapping
+from contextlib import suppress
 from functools import partial
+from importlib import import_module
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from fecund.errors import InputError
-from fecund.tables import grid, missing
-from fecund.tables import stata as records
+from fecund.errors import InputError, option
+from fecund.tables import frames, grid, missing
 from fecund.tables.sheet import Hints, Sheet, as_text
-from fecund.tables.workbooks import workbook
 from fecund.values import Array
-
-__all__ = ["parquet", "sas", "spss", "stata", "workbook"]
 
 # The display formats that make a number a date, with the unit and the day that it counts from.
 Calendar = Mapping[str, tuple[str, str]]
@@ -36,19 +36,25 @@ _SAS_DATES = {
 }
 
 
-def _numbered(columns: dict[str, Any]) -> pd.DataFrame:
-    cells = pd.DataFrame(columns, copy=False)
-    return cells.set_axis(pd.RangeIndex(1, len(cells) + 1))
+def __getattr__(name: str) -> Any:
+    if name != "workbook":  # which programs of earlier releases import from here
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    return import_module("fecund.tables.workbooks").workbook
 
 
 def _metadata(reader: Any, path: Path, hints: Hints, **options: Any) -> tuple[Any, str | None]:
     """A file's description, and the encoding that read it."""
     read = partial(reader, str(path), metadataonly=True, output_format="dict", **options)
-    try:
-        return read(encoding=hints.encoding)[1], hints.encoding
-    except Exception:
-        # Old files often hold Windows labels without saying so. Any other fault recurs here.
-        return read(encoding="latin1")[1], "latin1"
+    given = hints.encoding
+    # The library knows only some of Python's names for a code page.
+    for name in (given, codecs.lookup(given).name) if given else (None,):
+        with suppress(Exception):
+            return read(encoding=name)[1], name
+    # Old files often hold Windows labels without saying so. Any other fault recurs here.
+    meta = read(encoding="latin1")[1]
+    if given:
+        raise ValueError(f"its text is not valid {given}; set {option('encoding')} to its own")
+    return meta, "latin1"
 
 
 def _cells(values: Array, marks: Mapping[str, Array], shown: str, calendar: Calendar) -> Array:
@@ -82,7 +88,7 @@ def _sheet(source: str, columns: dict[str, Any], meta: Any, hints: Hints, dates:
         for name, given in meta.variable_value_labels.items()
         if name in columns
     }
-    return Sheet(source, _numbered(cells), hints, value_labels=labels)
+    return Sheet(source, frames.numbered(cells), hints, value_labels=labels)
 
 
 def _with_marks(column: pd.Series, meta: Any) -> tuple[Array, dict[str, Array]]:
@@ -102,10 +108,9 @@ def _by_pyreadstat(
     reader: Any, path: Path, source: str, request: grid.Request, hints: Hints, dates: Calendar
 ) -> Sheet:
     meta, encoding = _metadata(reader, path, hints)
-    request.check_size(source, meta.number_rows or 0)
     table, meta = reader(
         str(path),
-        usecols=request.columns(source, meta.column_names),
+        usecols=request.columns(source, meta.column_names, meta.number_rows or 0),
         encoding=encoding,
         user_missing=True,
         disable_datetime_conversion=True,
@@ -121,9 +126,18 @@ def stata(path: Path, source: str, request: grid.Request, hints: Hints) -> Sheet
     """Labels come from pyreadstat. So do the values of very old files, and long texts."""
     import pyreadstat
 
+    from fecund.tables import stata as records
+
+    if records.may_have_aliases(path):
+        with tempfile.TemporaryDirectory() as folder:
+            return stata(records.without_aliases(path, Path(folder)), source, request, hints)
     if (file := records.layout(path)) and not any("\ufffd" in name for name in file.names):
-        request.check_size(source, file.rows)
-        chosen = request.columns(source, file.names)
+        chosen = request.columns(source, file.names, file.rows)
+        if aliases := [name for name in chosen if file.types[file.names.index(name)] == "S0"]:
+            raise InputError(
+                f"{source}: {aliases[0]!r} is an alias, whose values are in another frame. "
+                f"In Stata, run frunalias {aliases[0]} and save the file again"
+            )
         if all(file.types[file.names.index(name)] != "V8" for name in chosen):
             meta, encoding = _metadata(pyreadstat.read_dta, path, hints, usecols=chosen)
             columns = records.columns(path, file, chosen, encoding or file.encoding)
@@ -174,7 +188,4 @@ def parquet(path: Path, source: str, request: grid.Request, hints: Hints) -> She
     """Only the chosen columns are decoded."""
     import polars
 
-    scan = polars.scan_parquet(path.resolve(), glob=False)
-    request.check_size(source, scan.select(polars.len()).collect().item())
-    table = scan.select(request.columns(source, scan.collect_schema().names())).collect()
-    return Sheet(source, _numbered({x.name: x.to_numpy() for x in table.get_columns()}), hints)
+    return frames.read(polars.scan_parquet(path.resolve(), glob=False), source, request, hints)

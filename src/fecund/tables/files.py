@@ -4,40 +4,58 @@ import gzip
 import re
 import tempfile
 import zipfile
+from collections.abc import Callable
 from os import PathLike
 from pathlib import Path, PurePosixPath
+from pkgutil import resolve_name
 from typing import IO, Any, TypeAlias
 
 import pandas as pd
 
 from fecund import limits
 from fecund.errors import InputError
-from fecund.tables import binary, text
+from fecund.tables import frames
 from fecund.tables.grid import Request
 from fecund.tables.sheet import Hints, Sheet
 
-Source: TypeAlias = str | PathLike[str] | pd.DataFrame
+Source: TypeAlias = str | PathLike[str] | pd.DataFrame | frames.Polars
 
+# Each ending's reader, which is imported only when such a file is met. Any other ending is text.
+_TEXT = "text:read"
 _READERS = {
-    ".dta": binary.stata,
-    ".sav": binary.spss,
-    ".zsav": binary.spss,
-    **dict.fromkeys((".sas7bdat", ".xpt", ".xport"), binary.sas),
-    ".parquet": binary.parquet,
-    ".pq": binary.parquet,
-    ".csv": text.read,
-    ".tsv": text.read,
-    **dict.fromkeys((".xlsx", ".xlsm", ".xlsb", ".xls", ".ods"), binary.workbook),
+    ".dta": "binary:stata",
+    **dict.fromkeys((".sav", ".zsav"), "binary:spss"),
+    **dict.fromkeys((".sas7bdat", ".xpt", ".xport"), "binary:sas"),
+    **dict.fromkeys((".parquet", ".pq"), "binary:parquet"),
+    **dict.fromkeys((".csv", ".tsv"), _TEXT),
+    **dict.fromkeys((".xlsx", ".xlsm", ".xlsb", ".xls", ".ods"), "workbooks:workbook"),
 }
+_OF_R = (".rds", ".rda", ".rdata")
+
+
+def _function(name: str) -> Callable[..., Any]:
+    return resolve_name(f"fecund.tables.{name}")
+
+
+def _members(archive: zipfile.ZipFile, *endings: str, stem: str = ".*") -> list[str]:
+    paths = {name: PurePosixPath(name.lower().replace("\\", "/")) for name in archive.namelist()}
+    return [
+        name
+        for name, path in paths.items()
+        if path.suffix in endings
+        and re.fullmatch(stem, path.stem)
+        and not re.search(r"(^|/)(__macosx|\.[^/.])", str(path))
+    ]
 
 
 def _data_member(archive: zipfile.ZipFile, source: str, request: Request) -> str:
-    names = [n for n in archive.namelist() if not re.search(r"(^|/)(__MACOSX|\.[^/.])", n)]
-    found = [name for name in names if PurePosixPath(name).suffix.lower() in _READERS]
-    statistical = [name for name in found if name.lower().endswith((".dta", ".sav", ".sas7bdat"))]
-    wanted = [n for n in found if re.fullmatch(request.member, PurePosixPath(n).stem.lower())]
-    fixed_width = [name for name in names if name.lower().endswith(".dat")][: not found]
-    for candidates in (found, statistical, wanted, fixed_width):
+    statistical, found = (".dta", ".sav", ".sas7bdat"), _members(archive, *_READERS)
+    for candidates in (
+        _members(archive, *statistical, stem=request.member),
+        _members(archive, *_READERS, stem=request.member),
+        _members(archive, *statistical),
+        found or _members(archive, ".dat", *_OF_R),  # whose readers say what to do instead
+    ):
         if len(candidates) == 1:
             return candidates[0]
     raise InputError(
@@ -46,10 +64,26 @@ def _data_member(archive: zipfile.ZipFile, source: str, request: Request) -> str
     )
 
 
+def holds(file: Source, member: str) -> bool:
+    """Whether this is an archive with a data file whose name matches the pattern `member`."""
+    if not isinstance(file, str | PathLike) or Path(file).suffix.lower() != ".zip":
+        return False
+    with zipfile.ZipFile(Path(file).expanduser()) as archive:
+        return bool(_members(archive, *_READERS, stem=member))
+
+
 def _check_bytes(source: str, size: int, most_bytes: float) -> None:
     if size > most_bytes:
+        raise InputError(f"{source}: its contents are over the limit of {most_bytes / 1e6:,g} MB")
+
+
+def _refuse_r(source: str, suffix: str) -> None:
+    if suffix.lower() in _OF_R:
+        loading = "x <- readRDS(FILE)" if suffix.lower() == ".rds" else "x <- get(load(FILE))"
         raise InputError(
-            f"{source}: {size / 1e6:,.0f} MB is over the limit of {most_bytes / 1e6:,.0f} MB"
+            f"{source}: R's own formats cannot be read. Export the table in R, with {loading} and "
+            'then haven::write_sav(x, "data.sav"), which keeps its labels, or '
+            'write.csv(x, "data.csv", row.names = FALSE, na = "")'
         )
 
 
@@ -57,9 +91,9 @@ def _read_copy(
     stream: IO[bytes] | Any, suffix: str, source: str, request: Request, hints: Hints, most: float
 ) -> Sheet:
     """The libraries want a plain file under a plain name."""
-    reader = _READERS.get(suffix.lower(), text.read)
-    if reader is text.read:
-        text.checked_lines(stream, source, request)
+    _refuse_r(source, suffix)
+    if _READERS.get(suffix.lower(), _TEXT) == _TEXT:
+        _function("text:checked_lines")(stream, source, request)
         stream.seek(0)
     with tempfile.TemporaryDirectory() as folder:
         copy = Path(folder, "data" + printable(suffix))
@@ -74,6 +108,7 @@ def _read_file(
     path: Path, source: str, request: Request, hints: Hints, most_bytes: float, packed: bool = False
 ) -> Sheet:
     suffix, size = path.suffix.lower(), path.stat().st_size
+    _refuse_r(source, suffix)
     if suffix in (".zip", ".xlsx", ".xlsm", ".xlsb", ".ods"):
         with zipfile.ZipFile(path) as archive:
             size = sum(member.file_size for member in archive.infolist())
@@ -92,7 +127,7 @@ def _read_file(
     if not packed and printable(path.resolve()) != str(path.resolve()):
         with path.open("rb") as stream:
             return _read_copy(stream, suffix, source, request, hints, most_bytes)
-    return _READERS.get(suffix, text.read)(path, source, request, hints)
+    return _function(_READERS.get(suffix, _TEXT))(path, source, request, hints)
 
 
 def printable(path: Any) -> str:
@@ -106,20 +141,21 @@ def read(
     hints: Hints,
     most_bytes: float = limits.UNZIPPED_GIGABYTES * 1e9,
 ) -> Sheet:
-    """Read a file by the ending of its name (any other ending is text), or take a DataFrame."""
-    if isinstance(file, pd.DataFrame):
-        cells = file.rename(columns=str).set_axis(pd.RangeIndex(1, len(file) + 1))
-        request.check_size("the table", len(cells))
-        sheet = Sheet("the table", cells[request.columns("the table", list(cells))], hints)
+    """Read a file by the ending of its name (any other is text), or take a data frame."""
+    if frames.is_frame(file):
+        sheet = frames.read(file, "the table", request, hints)
+    elif not isinstance(file, str | PathLike | int | float):  # a notebook may give 2019 as a number
+        raise InputError(
+            f"the data must be a path or a pandas or polars data frame, not {type(file).__name__}"
+        )
     else:
         path, name = Path(str(file)).expanduser(), printable(file)
-        if not path.is_file():
-            raise InputError(
-                f"{name}: {'a folder, not a file' if path.is_dir() else 'no such file'}"
-            )
         try:
+            if not path.is_file():
+                cause = "a folder, not a file" if path.is_dir() else "no such file"
+                raise InputError(f"{name}: {cause}")
             sheet = _read_file(path, name, request, hints, most_bytes)
-        except InputError:
+        except (InputError, MemoryError):
             raise
         except Exception as error:  # several libraries, each with errors of its own
             cause = printable(error) or type(error).__name__

@@ -1,6 +1,7 @@
 """From rows of cells, as in a text file or a workbook, to columns under a header."""
 
 import re
+from array import array
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
@@ -13,9 +14,11 @@ import pandas as pd
 from fecund import limits
 from fecund.errors import InputError
 from fecund.notes import Note
+from fecund.tables import memory
 from fecund.tables.sheet import as_text, is_total, key
 
 HEADER_WITHIN = 100
+_MOST_SHARED = 200_000
 Row = tuple[int, Sequence[Any]]
 _FOOTNOTE = re.compile(r"#(?![A-Z/0]+[!?]$|N/A$)|(source|note)s?\b", re.IGNORECASE)
 
@@ -30,10 +33,11 @@ class Request:
     known: frozenset[str]
     choose: Callable[[list[str]], list[str]]
     most_rows: int = limits.SURVEY_ROWS
-    member: str = r"[a-z]{2}ir\w{4}|wm"
+    member: str = r"[a-z]{2}ir\w{4}|wm|women"
 
-    def columns(self, source: str, names: list[str]) -> list[str]:
-        """The chosen names, each of which must be the only one of its spelling."""
+    def columns(self, source: str, names: list[str], rows: int = 0) -> list[str]:
+        """The chosen names, each the only one of its spelling, if so many `rows` of them fit."""
+        self.check_size(source, rows)
         try:
             chosen = list(dict.fromkeys(self.choose(names)))
         except InputError as error:
@@ -42,6 +46,7 @@ class Request:
         for name in chosen:
             if spellings[key(name)] > 1:
                 raise InputError(f"{source}: the header has the column {name!r} more than once")
+        memory.check(source, rows, len(chosen))
         return chosen
 
     def check_size(self, source: str, rows: int) -> None:
@@ -62,17 +67,26 @@ def find_header(rows: Iterable[Row], request: Request) -> tuple[tuple[int, int],
 
 
 def collect(
-    source: str, rows: Iterator[Row], request: Request, notices: list[str], delimited: bool
+    source: str,
+    rows: Iterator[Row],
+    request: Request,
+    notices: list[str],
+    delimited: bool,
+    about: int = 0,
 ) -> pd.DataFrame:
-    """The chosen columns of `rows`, which start at the header. Empty rows are passed over."""
+    """The chosen columns of `rows`, which start at the header. Empty rows are passed over.
+
+    `about` is the number of rows to expect.
+    """
     names = [as_text(cell) for cell in next(rows, (0, []))[1]]
     while names and not names[-1]:
         names.pop()
     if not names:
         raise InputError(f"{source}: the file is empty")
-    chosen, width = request.columns(source, names), len(names)
+    chosen, width = request.columns(source, names, about), len(names)
     places = [names.index(name) for name in chosen]
-    numbers, kept, short, totals = [], [], [], []
+    numbers, short, totals = array("q"), array("q"), []
+    kept: list[Any] = []  # row after row
     shared: dict[Any, Any] = {}  # one object per distinct cell keeps a large file small in memory
     for number, cells in rows:
         first = next(filter(None, map(as_text, cells)), "")
@@ -94,13 +108,15 @@ def collect(
             totals.append(number)
         numbers.append(number)
         picked = [cells[place] for place in places]
-        kept.append(tuple(map(shared.setdefault, picked, picked)) if delimited else tuple(picked))
-        if len(kept) > request.most_rows:
-            request.check_size(source, len(kept))
+        kept.extend(map(shared.setdefault, picked, picked) if delimited else picked)
+        if len(shared) > _MOST_SHARED:  # ids never recur
+            shared.clear()
+        if len(numbers) > request.most_rows:
+            request.check_size(source, len(numbers))
     if short:
         early = f"{len(short)} lines end early (the first is line {short[0]})"
         notices.append(Note(f"{early}; their last cells count as empty", source=source))
-    table = np.array(kept, dtype=object).reshape(len(kept), len(chosen))
-    frame = pd.DataFrame(table, index=numbers, columns=chosen, dtype=object)
+    table = np.array(kept, dtype=object).reshape(len(numbers), len(chosen))
+    frame = pd.DataFrame(table, np.array(numbers), chosen, dtype=object, copy=False)
     frame.attrs["total_rows"] = totals
     return frame

@@ -9,7 +9,7 @@ from typing import Any, NoReturn, Self
 import numpy as np
 import pandas as pd
 
-from fecund.errors import InputError
+from fecund.errors import InputError, option
 from fecund.notes import Kind, Level, Note
 from fecund.values import Array
 
@@ -57,8 +57,15 @@ class Hints:
         for name, allowed in (("decimal", ("point", "comma")), ("dates", ("dmy", "mdy"))):
             if getattr(self, name) not in (None, *allowed):
                 raise InputError(
-                    f"{name} must be {' or '.join(allowed)}, not {getattr(self, name)!r}"
+                    f"{option(name)} must be {' or '.join(allowed)}, not {getattr(self, name)!r}"
                 )
+        try:
+            "".encode(str(self.encoding or "ascii"))
+        except LookupError:
+            raise InputError(
+                f"{option('encoding')} must be a code page such as cp1251; "
+                f"{self.encoding!r} is not known"
+            ) from None
 
 
 @dataclass(frozen=True)

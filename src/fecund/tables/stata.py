@@ -3,6 +3,7 @@
 pyreadstat visits every cell of every column, which takes twenty times as long on a DHS file.
 """
 
+import shutil
 import struct
 from dataclasses import dataclass
 from pathlib import Path
@@ -15,6 +16,7 @@ from fecund.values import Array
 
 _OLD_TYPES = {251: "i1", 252: "i2", 253: "i4", 254: "f4", 255: "f8"}
 _NEW_TYPES = {65530: "i1", 65529: "i2", 65528: "i4", 65527: "f4", 65526: "f8", 32768: "V8"}
+_ALIAS = 65525
 # Read as an integer, a cell is "." at the first number, and .a to .z follow in steps of the second.
 _MISSING = {
     "i1": (101, 1),
@@ -87,6 +89,40 @@ def layout(path: Path) -> Layout | None:
         if head.startswith(b"<stata_dta>") and head[28:31] in (b"117", b"118", b"119"):
             return _new_layout(file, head)
     return None
+
+
+def may_have_aliases(path: Path) -> bool:
+    """Whether the format is 120 or 121, which Stata 18 writes for a file with alias variables."""
+    with path.open("rb") as file:
+        head = file.read(31)
+    return head.startswith(b"<stata_dta>") and head[28:] in (b"120", b"121")
+
+
+def without_aliases(path: Path, folder: Path) -> Path:
+    """A copy of such a file in format 118 or 119, which pyreadstat knows and is otherwise the same.
+
+    An alias has no values in the file, so it becomes a text of no length.
+    """
+    copy = Path(shutil.copyfile(path, folder / "data.dta"))
+    with copy.open("r+b") as file:
+        head = file.read(1024)
+        order = ">" if head[52:55] == b"MSF" else "<"
+        places = struct.unpack_from(order + "14Q", head, head.index(b"</header><map>") + 14)
+        file.seek(28)
+        file.write(b"%d" % (int(head[28:31]) - 2))
+        file.seek(start := places[2] + len(b"<variable_types>"))
+        types = np.frombuffer(
+            file.read(places[3] - start - len(b"</variable_types>")), order + "u2"
+        )
+        file.seek(start)
+        file.write(np.where(types == _ALIAS, 0, types).astype(types.dtype).tobytes())
+    found = layout(copy)
+    size = found and found.rows * sum(int(kind[1:]) for kind in found.types)
+    if size != places[10] - places[9] - len(b"<data></data>"):
+        raise ValueError(
+            "its format is that of Stata 18. In Stata, run frunalias and save it again"
+        )
+    return copy
 
 
 def _decoded(raw: Array, kind: str, encoding: str) -> tuple[Array, dict[str, Array]]:

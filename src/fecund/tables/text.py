@@ -4,14 +4,12 @@ import codecs
 import csv
 import re
 from collections.abc import Callable, Iterator
-from contextlib import suppress
+from contextlib import contextmanager, suppress
 from itertools import islice
 from pathlib import Path
 from typing import IO
 
-from tqdm import tqdm
-
-from fecund import limits
+from fecund import limits, progress
 from fecund.errors import InputError, option
 from fecund.notes import Note
 from fecund.tables import grid
@@ -73,11 +71,7 @@ def _encoding(path: Path, source: str, hints: Hints, notices: list[str]) -> str:
             if block.startswith(mark):
                 return name
         if hints.encoding:
-            try:
-                "".encode(hints.encoding)
-                return codecs.lookup(hints.encoding).name
-            except LookupError:
-                raise InputError(f"encoding {hints.encoding!r} is not known") from None
+            return codecs.lookup(hints.encoding).name
         if b"\0" in block:
             even, odd = block[::2].count(0), block[1::2].count(0)
             if abs(even - odd) < len(block) / 8:
@@ -99,28 +93,49 @@ def _encoding(path: Path, source: str, hints: Hints, notices: list[str]) -> str:
     return "utf-8"
 
 
+def _swallows_rows(cells: list[str], delimiter: str, width: int) -> bool:
+    """Whether a cell of several lines is rows of `width` cells, and not somebody's long answer."""
+    for cell in cells:
+        if "\n" in cell and (marks := cell.count(delimiter)) > 1:
+            lines = cell.rstrip().count("\n")
+            numbers = len(re.findall(rf"[{delimiter}\n]-?[\d.]+(?=[{delimiter}\r\n])", cell))
+            if len(cells) != width or marks == lines * (width - 1) or numbers > lines:
+                return True
+    return False
+
+
+@contextmanager
+def _long_cells() -> Iterator[None]:
+    """Let a cell be as long as a line. The limit is the whole program's, so it is put back."""
+    usual = csv.field_size_limit(limits.LINE_MEGABYTES * 10**6)
+    try:
+        yield
+    finally:
+        csv.field_size_limit(usual)
+
+
 def _rows(path: Path, source: str, encoding: str, delimiter: str) -> Iterator[grid.Row]:
     with path.open(encoding=encoding, newline="") as file:
         # A DOS end-of-file mark is no data; a space may follow a closing quote.
         lines = (line.removesuffix("\x1a") for line in file)
         reader = csv.reader(lines, delimiter=delimiter, skipinitialspace=True)
-        start = 1
+        start, width = 1, 0
         try:
             for cells in reader:
-                if reader.line_num > start and any(
-                    c.count(delimiter) > 1 and "\n" in c for c in cells
-                ):
-                    raise csv.Error("a quotation mark is not closed")
+                if reader.line_num > start and _swallows_rows(cells, delimiter, width):
+                    raise csv.Error
                 yield start, cells
-                start = reader.line_num + 1
+                start, width = reader.line_num + 1, len(cells) or width
         except csv.Error as cause:
-            raise InputError(f"{source}, line {start}: {cause}") from None
+            # No one line is so long, so a cell over the limit has run on through the file.
+            raise InputError(f"{source}, line {start}: a quotation mark is not closed") from cause
         except UnicodeError:
             raise InputError(
                 f"{source}: not valid {encoding}; set {option('encoding')} to the file's own"
             ) from None
 
 
+@_long_cells()
 def read(path: Path, source: str, request: grid.Request, hints: Hints) -> Sheet:
     """Read with the separator under which a row looks most like the wanted header."""
     notices: list[str] = []
@@ -142,8 +157,8 @@ def read(path: Path, source: str, request: grid.Request, hints: Hints) -> Sheet:
             f"{source}: fixed-width data without a header cannot be read. From DHS, download the "
             "Stata file, whose name ends in DT.ZIP; from IPUMS, ask for Stata or CSV"
         )
-    request.check_size(source, lines - position - 1)
     rows = islice(_rows(path, source, encoding, delimiter), position, None)
-    with tqdm(rows, desc="Reading", unit=" rows", delay=2, leave=False) as progress:
-        cells = grid.collect(source, iter(progress), request, notices, delimited=True)
+    about = lines - position - 1
+    with progress.bar(rows, desc="Reading", unit=" rows", total=about) as shown:
+        cells = grid.collect(source, iter(shown), request, notices, delimited=True, about=about)
     return Sheet(source, cells, hints, delimiter, notices=notices)

@@ -103,7 +103,10 @@ def locate(role: str, header: list[str], mapping: Mapping[str, Any]) -> Columns:
 def _wide_births(header: list[str], mapping: Mapping[str, Any], pattern: str) -> list[Columns]:
     if "birth" in mapping:
         patterns = [part.strip().casefold() for part in listed(mapping["birth"])]
-        matches = [[n for n in header if fnmatchcase(n.casefold(), p)] for p in patterns]
+        matches = [
+            [n for n in header if n.casefold() == p or fnmatchcase(n.casefold(), p)]
+            for p in patterns
+        ]
         if patterns != ["none"] and not all(matches):
             raise InputError(f"no column matches {patterns[matches.index([])]!r}, given for birth")
         return [(name,) for name in dict.fromkeys(name for names in matches for name in names)]
