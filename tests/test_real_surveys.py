@@ -24,6 +24,15 @@ def test_total_fertility_matches_demogsurv_and_the_dhs_table(dhs):
     assert (1000 * direct.filter(like="asfr")).round().tolist() == [119, 207, 216, 188, 125, 60, 28]
 
 
+def test_the_general_fertility_rate_matches_a_count_month_by_month(dhs, real_data):
+    file = pd.read_stata(real_data / "dhs_model_women.dta", convert_categoricals=False)
+    ago = file.filter(like="b3_").rsub(file.v008, axis=0)
+    births = ((ago >= 1) & (ago <= 36)).sum(axis=1)
+    years = sum((file.v008 - back - file.v011).between(180, 539) / 12 for back in range(1, 37))
+    found = dhs.loc["last_birth_rates", "direct", "all"].estimate.gfr
+    assert found == pytest.approx((file.v005 * 1.0 * births).sum() / (file.v005 * years).sum())
+
+
 def test_yearly_rates_match_r_survey(dhs):
     rows = dhs.loc["last_birth_rates", "direct", "all"].filter(like="rate", axis=0)
     assert rows.estimate.tolist() == pytest.approx(

@@ -78,7 +78,7 @@ def test_the_report_dates_the_fieldwork_and_each_rate(women):
     text = said(later(women, women.index % 3), period=60)
     assert "from December 2019 to February 2020" in text
     assert "year 2 13–24 December 2017 to January 2019" in text
-    assert "general fertility rate (counted) 1–60 December 2014 to January 2020" in text
+    assert "rates by age (counted) 1–60 December 2014 to January 2020" in text
     assert "Schmertmann) 1–36 December 2016 to January 2020" in text
 
 
@@ -90,7 +90,8 @@ def test_the_opening_dates_total_fertility(women):
 def test_pooled_surveys_are_dated_one_by_one(women):
     rounds = [women.assign(survey="new"), later(women, -120).assign(survey="old")]
     text = said(pd.concat(rounds), by="survey")
-    assert "new year 2 13–24 December 2017 to" in text and "old year 2 13–24 December 2007" in text
+    assert "new the rate of year 2 13–24 December 2017 to" in text
+    assert "old the rate of year 2 13–24 December 2007" in text
 
 
 def test_dates_that_cannot_be_gregorian_are_not_given(women):

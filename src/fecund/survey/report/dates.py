@@ -1,5 +1,6 @@
 """When the interviews took place, and the period that each birth rate covers."""
 
+from collections import defaultdict
 from datetime import date
 
 import numpy as np
@@ -14,7 +15,6 @@ from fecund.survey.report import labels
 # Written out, since the `calendar` module would follow the user's locale.
 _MONTHS = "January February March April May June July August September October November December"
 _ONE_SURVEY_MONTHS = 24  # interviews spread over longer are dated group by group
-_RATES = {"tfr": "total fertility", "asfr": "rates by age", "gfr": "general fertility rate"}
 
 Span = tuple[int, int]  # the first and last month, as century-month codes
 
@@ -72,40 +72,39 @@ def of_last(result: Analysis, months: int) -> str:
         return f"{text} before each woman's interview"
     if first == last:
         return f"{text} before the interview ({_between(first - months, last - 1)})"
-    return f"{text} before each woman's interview (within {_between(first - months, last - 1)})"
+    dated = f"between {_month(first - months)} and {_month(last - 1)}"
+    return f"{text} before each woman's interview ({dated})"
 
 
-def _rate(parameter: str) -> str:
-    return _RATES.get(parameter.partition("_")[0]) or estimates.heading(parameter)
+def _covered(result: Analysis) -> dict[str, Span]:
+    """Each kind of rate that was estimated, and its first and last month before the interview."""
+    rows = result.estimates.query("paper == 'last_birth_rates'").dropna(subset="estimate")
+    yearly, methods = {}, defaultdict[Span, list[str]](list)
+    for method, parameter in rows[["method", "parameter"]].drop_duplicates().to_numpy():
+        months = months_covered(method, parameter, result.period)
+        if parameter == "tfr":
+            methods[months].append(estimates.METHODS.get(method, method))
+        elif parameter.startswith("rate_year"):
+            yearly[f"the rate of {estimates.heading(parameter)}"] = months
+    others = "total fertility, and any general rate or rates by age"
+    return {f"{others} ({', '.join(names)})": months for months, names in methods.items()} | yearly
 
 
 def periods(result: Analysis) -> list[Item]:
     """A table of the months that each birth rate covers, and their dates if those are known."""
-    rows = result.estimates.query("paper == 'last_birth_rates' and parameter != 'pf_ratio'")
-    made = rows.dropna(subset="estimate").drop_duplicates(["method", "parameter"])
-    covered: dict[Span, dict[str, dict[str, None]]] = {}
-    for method, parameter in zip(made.method, made.parameter, strict=True):
-        rates = covered.setdefault(months_covered(method, parameter, result.period), {})
-        rates.setdefault(_rate(parameter), {})[estimates.METHODS.get(method, method)] = None
     spans = _fieldwork(result)
     if spans and np.ptp(_overall(spans)) <= _ONE_SURVEY_MONTHS:
         spans = {"": _overall(spans)}
-    names, table = labels.of_subgroups(result), []
-    for group, span in (spans or {"": None}).items():
-        for (near, far), rates in sorted(covered.items(), key=lambda x: (x[0][1] - x[0][0], x[0])):
+    names, covered, table = labels.of_subgroups(result), _covered(result), []
+    for group in spans or [""]:
+        span = spans.get(group)
+        for rate, (near, far) in covered.items():
             row = {"group": names[group]} if len(spans) > 1 else {}
-            row |= {"rate": _listed(rates), "months before the interview": f"{near}–{far}"}
+            row |= {"rate": rate, "months before the interview": f"{near}–{far}"}
             table.append(row | ({"dates": _between(span[0] - far, span[1] - near)} if span else {}))
     caption = "The period that each rate covers. The month of the interview is left out."
     if any(first < last for first, last in spans.values()):
-        caption += " A woman's months count back from her own interview, and fall within the dates."
+        caption += (
+            " The dates span all the women's periods, as their interviews were in different months."
+        )
     return [estimates.foldable(pd.DataFrame(table), caption)] if table else []
-
-
-def _listed(rates: dict[str, dict[str, None]]) -> str:
-    """The rates of one period. A yearly rate has the same period by every method."""
-    by_methods: dict[str, list[str]] = {}
-    for rate, methods in rates.items():
-        named = f" ({', '.join(methods)})" if rate in _RATES.values() else ""
-        by_methods.setdefault(named, []).append(rate)
-    return "; ".join(", ".join(names) + methods for methods, names in by_methods.items())

@@ -17,8 +17,8 @@ from fecund.survey.report import dates, labels, summary
 
 _ABOUT = {
     "life_course": "This model is our own, and not one of the five papers'. It is fitted to "
-    "mothers' full birth histories. A mother has stopped if she is sterile, or will have no more "
-    "children for any other reason. The fecundability m is that of the mothers who have not "
+    "mothers' full birth histories. A mother has stopped if she is sterile, or has ended her "
+    "childbearing for any other reason. The fecundability m is that of the mothers who have not "
     "stopped. It counts conceptions that end in a live birth, per year of exposure (time when a "
     "woman is neither pregnant nor amenorrhoeic).",
     "open_status": "This method uses the shares of women who are pregnant, amenorrhoeic or neither "
@@ -32,7 +32,10 @@ _ABOUT = {
     "fecund if she will have another birth. The shares are too low if fertility has been falling.",
     "last_birth_rates": "These are birth rates for the years before the interview. If the file "
     "dates every birth, use the counted rates. If it dates only the last birth, as a census does, "
-    "use those of the age and parity method.",
+    "use those of the age and parity method, which adds the earlier births that a woman of her age "
+    "and parity is likely to have had. The paper's method and Schmertmann's need last births only. "
+    "The last-year method counts the last births of twelve months, and Brass's P/F method scales "
+    "that count to agree with the children ever born to younger women.",
     "birth_counts": "This method uses the number of deliveries in the last {window} years, among "
     "women who were married for all of that time. It estimates the share who are fecund, α, and "
     "their fecundability, m. A small p-value means that the model does not fit the counts.",
@@ -87,8 +90,8 @@ def _contradictions(rows: pd.DataFrame) -> list[Item]:
         name += f" ({', '.join(where)})" if where else ""
         cases.append(f"{name} is {markup.number(row.estimate)}, but {evidence}")
     text = (
-        f"This file contradicts {len(rows)} of these estimates: its own births differ from what "
-        "they imply by more than sampling error can explain."
+        f"This file contradicts {len(rows)} of these estimates. The gap between each estimate and "
+        "a direct count of the file's births is too large to be sampling error."
     )
     after = "The others are marked in the table. " * (len(rows) > len(quoted))
     if rows.parameter.isin(("alpha", "ppr")).any():

@@ -127,8 +127,8 @@ def share_stopped(result: Analysis) -> list[Item]:
     else:
         amount = f"{by_age(quoted)}, depending on the group"
     text = (
-        f"The life-course model estimates the share of mothers{_unions(result)} who will have no "
-        f"more children. It is {amount}. The share includes sterility, choice and the end of a "
+        f"The life-course model estimates the share of mothers{_unions(result)} who have "
+        f"stopped for good. It is {amount}. The share includes sterility, choice and the end of a "
         "union, because birth histories cannot tell these apart."
     )
     return [_lead(heading, text), *_doubts(quoted), answers.stopped(rows)]
