@@ -19,7 +19,7 @@ def test_printed_weights_follow_the_papers_first_two_steps():
 
 
 @pytest.mark.parametrize("chance", [0.005, 0.02, 0.1, 0.5])
-def test_mended_law_is_exact_for_a_markov_chain_of_months_since_birth(chance):
+def test_our_weights_are_exact_for_a_markov_chain_of_months_since_birth(chance):
     size = 62
     ending = np.where(np.arange(size) >= 9, chance, 0)
     moves = np.diag(1 - ending[:-1], k=1)
@@ -29,8 +29,18 @@ def test_mended_law_is_exact_for_a_markov_chain_of_months_since_birth(chance):
     assert stationary_last_births(12 * steady[0]) == pytest.approx(steady[:-1], rel=1e-8)
 
 
+@pytest.mark.parametrize("rate", [0.005, 0.02, 0.05])
+def test_the_factor_makes_the_weights_add_to_one_and_only_ours_imply_the_birth_rate(rate):
+    wait = np.arange(1, 10_000)
+    with_factor, ours = model.normalised_law(rate, wait), model.geometric_law(rate, wait)
+    assert with_factor == pytest.approx(np.expm1(rate) * model.weights_as_printed(rate, wait))
+    assert [with_factor.sum(), ours.sum()] == pytest.approx([1, 1])
+    assert ours @ (9 + wait) == pytest.approx(1 / rate)
+    assert with_factor @ (9 + wait) == pytest.approx(1 / rate + 9.5, abs=0.01)
+
+
 @pytest.mark.parametrize("seed", range(5))
-def test_any_law_and_any_women_by_month(seed):
+def test_any_weights_and_any_women_by_month(seed):
     rng = np.random.default_rng(seed)
     births, women = rng.uniform(90, 110, 61), rng.uniform(5000, 6000, 61)
     chances = 0.7 * rng.dirichlet(np.ones(30))
