@@ -19,8 +19,14 @@ BUGS = [
     ("open_status", "- n2**2 * h)", "- n2**2 * g)", "Table 3, India 1971"),
     ("open_status", "@ (waits.h - g) - share)", ".sum() * (waits.mean - g) - share)", "of h"),
     ("status_simulation", "tested = 1 - amenorrhoeic", "tested = 1 - inputs.rates", "Table 1"),
+    ("infecundity", "integral_1, c2 - c1)", "integral_1, c2)", "parity 3, fecund share at 60-84"),
+    ("infecundity", "(longer - closed / 2)", "longer", "equation 3, simulated"),
+    ("last_birth_rates", "** (delay - 1)", "** delay", "last births yield the earlier"),
+    ("last_birth_rates", "else month]", "else 0]", "The general formula"),
 ]
 PARAMETERS = {
+    "infecundity": "bounds: 48,96",
+    "last_birth_rates": "years: 2",
     "open_status": "h: 1,1.75\nshares: 0.4,0.6\ng: 0.7\nseed: 3",
 }
 
