@@ -77,6 +77,10 @@ def main(arguments: Sequence[str] | None = None) -> int:
     except (InputError, OSError) as error:
         say(f"fecund: {error}", sys.stderr)
         return 1
+    except MemoryError:
+        advice = "Try a file with fewer rows, fewer groups in --by, or fewer methods in --only"
+        say(f"fecund: this computer ran out of memory. {advice}", sys.stderr)
+        return 1
     except KeyboardInterrupt:
         say("fecund: interrupted; earlier results are unchanged", sys.stderr)
         return 130

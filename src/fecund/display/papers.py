@@ -7,6 +7,7 @@ from fecund.display import estimates as show
 from fecund.display import markup
 from fecund.display.figures import Plot
 from fecund.methods import METHODS
+from fecund.notes import Kind, Level
 
 Item = Markup | Plot
 
@@ -87,10 +88,11 @@ def _m_and_alpha(rows: pd.DataFrame) -> list[Item]:
     ]
     if own.any():
         # What every row would say goes in the caption.
-        same = r"(takes h as known|by [\w ]+, from [\d,]+ mothers of all ages)(; |$)"
-        measured = rows[own].assign(
-            method="paper", note=rows.note.str.replace(same, "", regex=True)
-        )
+        notes = [
+            tuple(x for x in show.notes_of(row) if x.level > Level.DETAIL or x.kind != Kind.OTHER)
+            for row in rows[own].itertuples()
+        ]
+        measured = rows[own].assign(method="paper", notes=notes, note=list(map("; ".join, notes)))
         caption = (
             "The same at the measured h. It is gestation plus this file's mean amenorrhoea, among "
             f"mothers of all ages. {_BELOW} Those of m and α take h as known."

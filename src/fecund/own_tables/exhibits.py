@@ -9,7 +9,9 @@ from matplotlib.axes import Axes
 from fecund import PAPERS, limits
 from fecund.display import figures, markup, page, papers
 from fecund.display.figures import Plot
+from fecund.display.histogram import histogram
 from fecund.display.papers import MOST_GROUPS_WITH_A_FIGURE, Item
+from fecund.display.text import METHODS as NAMES
 from fecund.estimators import waiting_laws
 from fecund.methods import METHODS
 from fecund.models import birth_counts, first_conception
@@ -45,10 +47,15 @@ def _counts(axes: Axes, inputs: Any, fits: dict[str, Array]) -> str:
 def _waits(axes: Axes, inputs: Any, fits: dict[str, Array]) -> str:
     waits, women = inputs[0], inputs[1].counts
     chances = {
-        method: waiting_laws.LAWS[method](waits, women).probabilities(point)
+        NAMES.get(method, method): waiting_laws.LAWS[method](waits, women).probabilities(point)
         for method, point in fits.items()
         if method in waiting_laws.LAWS
     }
+    leave_early = women[~waits.closed & (waits.first <= waits.last[waits.closed].max(initial=0))]
+    if not leave_early.any() and (waits.last > waits.first)[waits.closed & (women > 0)].any():
+        expected = {method: women.sum() * x for method, x in chances.items()}
+        histogram(axes, waits.first, waits.last, women, expected)
+        return "Women by their wait to the first conception, observed and fitted"
     at_risk = np.cumsum(women[::-1])[::-1]
     seen = waits.closed & (at_risk > 0)
     waiting = np.cumprod(1 - women[seen] / at_risk[seen])

@@ -130,9 +130,7 @@ class Analysis(Results):
 
     def _place(self, group: str) -> Place:
         name, _, part = (group, "", "") if group in self.survey.labels else group.rpartition("; ")
-        columns = self.survey.columns["by"].split(" + ") if name else []
-        found = re.fullmatch("(?is)" + "; ".join(f"{re.escape(x)}=(.*)" for x in columns), name)
-        return dict(zip(columns, found.groups(), strict=True)), "" if part == "all" else part
+        return self.survey.parts.get(name, {}), "" if part == "all" else part
 
 
 def _chosen_methods(only: Any) -> tuple[str, ...]:

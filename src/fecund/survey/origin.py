@@ -16,6 +16,16 @@ from fecund.tables.files import Source
 from fecund.tables.sheet import Hints
 
 
+def _as_spelt(survey: reading.Survey, by: Any) -> reading.Survey:
+    """The survey with its grouping columns named as in `by`, which may differ from the file."""
+    size = max(map(len, survey.parts.values()), default=0)
+    names = (by,) if isinstance(by, str) and size == 1 else values.listed(by, "+")
+    if len(names) != size:
+        return survey
+    parts = {group: dict(zip(names, x.values(), strict=True)) for group, x in survey.parts.items()}
+    return replace(survey, parts=parts)
+
+
 @dataclass(frozen=True)
 class Origin:
     """The arguments of `fecund.read_survey`, as the user gave them."""
@@ -31,13 +41,16 @@ class Origin:
     def read(self, by: Any = None) -> reading.Survey:
         """The survey, in the groups of a column or of a list of columns."""
         if by is not None and not isinstance(by, str):
-            by = "+".join(map(str, by if np.iterable(by) else [by])) or None
+            if hasattr(by, "to_numpy") and not isinstance(by, pd.Index):
+                raise InputError("by takes a column's name, or a list of names, and not its values")
+            by = tuple(map(str, by if np.iterable(by) else [by])) or None
         columns, where, yes = (
             values.pairs(option(name), getattr(self, name))
             for name in ("columns", "births_where", "yes")
         )
         pool = values.switch(option("pool"), self.pool)
-        return reading.read(self.data, columns, by, self.births, where, yes, self.hints, pool)
+        survey = reading.read(self.data, columns, by, self.births, where, yes, self.hints, pool)
+        return survey if by is None else _as_spelt(survey, by)
 
     def kept(self) -> Self:
         """The same, safe from later changes to a data frame or to the working folder."""
@@ -100,8 +113,12 @@ class SurveyWomen:
         latest birth first. `problem` names anything that leaves her out of some method.
         """
         women = self.survey.women
-        found = {"age": women.age / 12, "weight": women.weight, "cluster": women.cluster}
-        found |= {"months_since_union": women.married, "months_since_birth": women.last_birth}  # type: ignore[dict-item]
+        found = {
+            "age": women.age / 12,
+            "weight": women.weight,
+            "months_since_union": women.married,
+            "months_since_birth": women.last_birth,
+        }
         table = pd.DataFrame({name: x for name, x in found.items() if x is not None})
         for name in ("parity", "in_union", "pregnant", "amenorrhoeic"):
             if (answers := getattr(women, name)) is not None:
