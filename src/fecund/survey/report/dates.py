@@ -37,7 +37,7 @@ def _fieldwork(result: Analysis) -> dict[str, Span]:
     }
     next_year = 12 * (date.today().year + 2 - 1900)
     is_future = any(last > next_year for _, last in spans.values())
-    return {} if is_future or getattr(result.survey, "calendar", "") else spans
+    return {} if is_future or result.survey.calendar else spans
 
 
 def _overall(spans: dict[str, Span]) -> Span:
@@ -48,12 +48,10 @@ def _overall(spans: dict[str, Span]) -> Span:
 def fieldwork(result: Analysis) -> str:
     """A sentence that dates the interviews, or says why it cannot."""
     if not (spans := _fieldwork(result)):
-        named = getattr(result.survey, "calendar", "")
-        cause = (
-            f"The file's dates are in the {named} calendar"
-            if named
-            else "The calendar of the file's dates is not known"
-        )
+        named = result.survey.calendar
+        cause = f"The file's dates are in the {named} calendar"
+        if named in ("", "several"):
+            cause = "The calendar of the file's dates is not known"
         return f"{cause}, so this report gives each period only in months before the interview."
     first, last = _overall(spans)
     return (

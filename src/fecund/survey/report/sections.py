@@ -11,39 +11,11 @@ from fecund import PAPERS
 from fecund.display import estimates, markup, papers
 from fecund.display.page import render
 from fecund.display.papers import Item
+from fecund.methods import METHODS
 from fecund.notes import Kind, Level, Note, of_kind
 from fecund.survey.analysis import Analysis
 from fecund.survey.report import dates, labels, summary
 
-_ABOUT = {
-    "life_course": "This model is our own, and not one of the five papers'. It is fitted to "
-    "mothers' full birth histories. A mother has stopped if she is sterile, or has ended her "
-    "childbearing for any other reason. The fecundability m is that of the mothers who have not "
-    "stopped. It counts conceptions that end in a live birth, per year of exposure (time when a "
-    "woman is neither pregnant nor amenorrhoeic).",
-    "open_status": "This method uses the shares of women who are pregnant, amenorrhoeic or neither "
-    "at the interview. It estimates the share who are fecund, α, and their fecundability, m. It "
-    "needs the non-susceptible period h, the time from a conception to the end of amenorrhoea, "
-    "which is set here to {h:g} years. The estimate of α is too low if h is too short, or if early "
-    "pregnancies go unreported.",
-    "infecundity": "This method compares closed birth intervals (from one birth to the next) with "
-    "open ones (from the last birth to the interview). At each parity it estimates the parity "
-    "progression ratio, the share of women who go on to another birth. Here a woman is called "
-    "fecund if she will have another birth. The shares are too low if fertility has been falling.",
-    "last_birth_rates": "These are birth rates for the years before the interview. If the file "
-    "dates every birth, use the counted rates. If it dates only the last birth, as a census does, "
-    "use those of the age and parity method, which adds the earlier births that a woman of her age "
-    "and parity is likely to have had. The paper's method and Schmertmann's need last births only. "
-    "The last-year method counts the last births of twelve months, and Brass's P/F method scales "
-    "that count to agree with the children ever born to younger women.",
-    "birth_counts": "This method uses the number of deliveries in the last {window} years, among "
-    "women who were married for all of that time. It estimates the share who are fecund, α, and "
-    "their fecundability, m. A small p-value means that the model does not fit the counts.",
-    "first_conception": "This method uses the wait from a woman's first union to the conception "
-    "of her first child. It estimates θ, the share who cannot yet conceive when they marry, which "
-    "the paper puts down to adolescent sterility. Women who are slow to conceive for any other "
-    "reason also raise θ.",
-}
 MOST_QUOTED = 4
 
 
@@ -163,7 +135,8 @@ def section(result: Analysis, paper: str) -> list[Item]:
         return [
             markup.paragraph(f"This method was skipped, because {'; '.join(reasons)}.", "notice")
         ]
-    items: list[Item] = [markup.paragraph(_ABOUT[paper].format(**asdict(result.settings)))]
+    about = METHODS[paper].about_survey.format(**asdict(result.settings))
+    items: list[Item] = [markup.paragraph(about)]
     items += dates.periods(result) if paper == "last_birth_rates" else []
     items += [*_contradictions(rows), *_rejected(rows), *papers.items(rows, paper)]
     if paper in ("open_status", "birth_counts"):

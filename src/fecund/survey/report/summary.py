@@ -10,6 +10,7 @@ from markupsafe import Markup
 from fecund.display import answers, markup, papers
 from fecund.display.answers import FEW_GROUPS
 from fecund.display.papers import Item
+from fecund.methods import RATE_SOURCES
 from fecund.notes import Kind, Level, Note, of_kind
 from fecund.survey.analysis import Analysis
 from fecund.survey.checks import forecast
@@ -17,7 +18,6 @@ from fecund.survey.checks.forecast import MOST_GROUPS_CHECKED, SCORED_AGES, Scor
 from fecund.survey.methods.periods import months_needed
 from fecund.survey.report import dates, labels
 
-# The sources of total fertility, best first.
 _SOURCES = {
     "direct": "by counting every birth",
     "age_parity": "from each woman's last birth, age and parity",
@@ -76,7 +76,7 @@ def total_fertility(result: Analysis) -> list[Item]:
     if rows.empty:
         return [_lead("Total fertility.", _reason(result, "last_birth_rates", tried))]
     groups = rows.method.value_counts()
-    method = max(_SOURCES, key=lambda name: groups.get(name, 0))
+    method = max(RATE_SOURCES, key=lambda name: groups.get(name, 0))
     rows = rows[rows.method == method]
 
     def quoted(row: pd.Series) -> str:
@@ -213,23 +213,14 @@ def _sentence(result: Analysis, note: Note) -> str:
     return text + "." * (not text.endswith((".", "?")))
 
 
-def _notes(result: Analysis) -> list[Note]:
-    def read(remark: str) -> Note:  # for those of the reader's notices that are still plain text
-        level = Level.WARNING if "warning: " in remark else Level.NOTICE
-        text = remark.removeprefix(f"{result.survey.source}: ").replace("warning: ", "", 1)
-        return Note(text, level=level)
-
-    return [x if isinstance(x, Note) else read(x) for x in result.remarks]
-
-
 def remarks(result: Analysis) -> list[str]:
     """The run's remarks as sentences."""
-    return [_sentence(result, note) for note in _notes(result)]
+    return [_sentence(result, Note.of(remark)) for remark in result.remarks]
 
 
 def warnings(result: Analysis) -> list[Item]:
     """What the reader warned of, and which papers the file contradicts."""
-    notes = _notes(result)
+    notes = map(Note.of, result.remarks)
     found = [_sentence(result, note) for note in notes if note.level is Level.WARNING]
     doubted = having(result.annotated, Kind.CONTRADICTED).paper.unique()
     if len(doubted):
