@@ -124,7 +124,8 @@ METHODS = {
             "birth histories. A mother has stopped if she is sterile, or has ended her "
             "childbearing for any other reason. The fecundability m is that of the mothers who "
             "have not stopped. It counts conceptions that end in a live birth, per year of "
-            "exposure (time when a woman is neither pregnant nor amenorrhoeic)."
+            "exposure (time when a woman is neither pregnant nor amenorrhoeic). "
+            "Contraception between births lowers it several times over."
         ),
         headline=(("stopped",),),
         figure=("stopped",),
