@@ -113,7 +113,7 @@ def fits_given_theta(waits: Waits, counts: Array, thetas: Array) -> Top:
 def boundary_test(waits: Waits, counts: Array, draws: int, seed: int = 0) -> tuple[float, float]:
     """The likelihood-ratio statistic against theta = 0, and its p-value by parametric bootstrap.
 
-    At theta = 0, p has no meaning, so neither a chi-squared distribution nor a mixture of them holds.
+    At theta = 0, p has no meaning, so the statistic has no chi-squared distribution.
     Tables are drawn from the fitted geometric distribution, with women censored as observed.
     """
     null, full = geometric(waits, counts), three_state(waits, counts)
