@@ -5,31 +5,58 @@ import pandas as pd
 import pytest
 
 from fecund.paths import DATA, ROOT
-from fecund.studies import histories
-from fecund.studies.real_data import FILES
 
 collect_ignore = ["released"]  # old notebooks, which test_released.py runs
+QUICK = ("DHS model", "Colombia 1976", "NSFG 2002", "Skellefteå parishes")
 
 
-def _folder_of(names):
-    folder = Path(os.environ.get("FECUND_SURVEYS", ROOT.parent / "shared")).resolve()
-    if histories.lacking(folder, names):
-        pytest.skip(
-            "the survey files are not in the repository; set FECUND_SURVEYS to their folder"
-        )
+def _at_hand(variable, *usual):
+    """The path that an environment variable names, or else the first usual one that exists."""
+    if given := os.environ.get(variable):
+        return Path(given).expanduser().resolve()
+    return next(filter(Path.exists, usual), None)
+
+
+@pytest.fixture(scope="session")
+def sources():
+    """The folder of the public files. No test downloads them."""
+    usual = ROOT.parent / "shared" / "sources", ROOT / "_records" / "downloads"
+    folder = _at_hand("FECUND_SOURCES", *usual)
+    if folder is None:
+        pytest.skip("the public files are not here; run `make data`, or set FECUND_SOURCES")
+    from data.scripts import fetch
+
+    fetch.check(folder)
     return folder
 
 
 @pytest.fixture(scope="session")
-def real_data():
-    """The folder of the three surveys and the Skellefteå intervals."""
-    return histories.find(_folder_of(FILES), FILES[0]).parent
+def real_data(sources, tmp_path_factory):
+    """A folder with three surveys and the Skellefteå intervals, as `make data` prepares them."""
+    from data.scripts import prepare
+
+    folder = tmp_path_factory.mktemp("surveys")
+    prepare.files(sources, folder, QUICK)
+    return folder
 
 
 @pytest.fixture(scope="session")
-def real_histories():
-    """A folder under which every file of birth histories lies."""
-    return _folder_of(histories.FILES)
+def real_histories(sources, tmp_path_factory):
+    """A folder with all the prepared files."""
+    from data.scripts import prepare
+
+    folder = tmp_path_factory.mktemp("histories")
+    prepare.files(sources, folder)
+    return folder
+
+
+@pytest.fixture(scope="session")
+def dhs_recode():
+    """The DHS Program's own model file, which has the columns that the public copy lacks."""
+    path = _at_hand("FECUND_DHS_MODEL", ROOT.parent / "shared" / "data" / "dhs_model_women.dta")
+    if path is None:
+        pytest.skip("set FECUND_DHS_MODEL to the DHS Program's file ZZIR62FL.DTA")
+    return path
 
 
 @pytest.fixture

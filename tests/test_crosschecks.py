@@ -95,8 +95,8 @@ def test_rates_that_miss_hidden_births_are_contradicted():
     assert "rate_year_1" not in set(found.parameter) and "direct" not in set(found.method)
 
 
-def test_the_dhs_model_file_contradicts_its_own_alpha(real_data):
-    found = survey.analyse(real_data / "dhs_model_women.dta", only="open_status").estimates
+def test_the_dhs_model_file_contradicts_its_own_alpha(dhs_recode):
+    found = survey.analyse(dhs_recode, only="open_status").estimates
     rows = found.query("group == 'age=25-29'").set_index(["method", "parameter"])
     assert rows.estimate["paper", "alpha"] == pytest.approx(0.3712, abs=1e-4)
     assert "84% of births at these ages" in rows.note["paper", "alpha"]

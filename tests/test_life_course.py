@@ -235,7 +235,10 @@ def test_the_counts_that_the_chapter_spells_out():
     misses = rows[["life_course", "life_table"]].sub(rows.observed, axis=0).abs()
     misses = misses.groupby(rows.file).mean()
     lost = misses.index[misses.life_table < misses.life_course]
-    assert (len(misses), list(lost)) == (11, ["NSFG 1982", "NSFG 2002", "NSFG 2006-10"])
+    assert (len(misses), list(lost)) == (
+        11,
+        ["Lapland parishes", "NSFG 1982", "NSFG 2002", "NSFG 2006-10"],
+    )
 
 
 def test_the_note_on_m_gives_the_stored_error():

@@ -1,21 +1,22 @@
 """Against demogsurv, R's survey package and published tables. These need the survey files."""
 
-import io
-
-import pandas as pd
 import pytest
 
+from data.scripts import storing
 from fecund import survey
 from fecund.errors import InputError
 from fecund.paths import DATA
 from fecund.studies import remake, stored
-from fecund.tables.output import csv_bytes
+
+
+def analysed(file, only):
+    found = survey.analyse(file, h=1.5, only=only).estimates
+    return found.set_index(["paper", "method", "group", "parameter"]).sort_index()
 
 
 @pytest.fixture(scope="module")
 def dhs(real_data):
-    found = survey.analyse(real_data / "dhs_model_women.dta", h=1.5).estimates
-    return found.set_index(["paper", "method", "group", "parameter"]).sort_index()
+    return analysed(real_data / "dhs_model_women.dta", "last_birth_rates")
 
 
 def test_total_fertility_matches_demogsurv_and_the_dhs_table(dhs):
@@ -45,8 +46,8 @@ def test_yearly_rates_match_r_survey(dhs):
     ("ages", "estimates", "errors"),
     [("25-29", (0.5568, 0.6206), (0.072, 0.088)), ("35-39", (0.5482, 0.3086), (0.0829, 0.0381))],
 )
-def test_open_status_matches_r_survey(dhs, ages, estimates, errors):
-    rows = dhs.loc["open_status", "paper", f"age={ages}"]
+def test_open_status_matches_r_survey(dhs_recode, ages, estimates, errors):
+    rows = analysed(dhs_recode, "open_status").loc["open_status", "paper", f"age={ages}"]
     assert rows.estimate.tolist() == pytest.approx(estimates, abs=1e-4)
     assert rows.se.tolist() == pytest.approx(errors, rel=0.03)
 
@@ -65,5 +66,4 @@ def test_stored_results_match_rodriguez_and_an_independent_skelleftea_check():
 
 def test_the_stored_tables_come_from_the_files(real_data):
     for name, table in remake.surveys(real_data).items():
-        again, kept = pd.read_csv(io.BytesIO(csv_bytes(table))), pd.read_csv(DATA / f"{name}.csv")
-        pd.testing.assert_frame_equal(again, kept, rtol=2e-3, atol=1e-5)
+        assert not storing.difference(table, DATA / f"{name}.csv"), f"{name}: run `make data`"

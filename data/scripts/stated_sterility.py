@@ -73,7 +73,7 @@ def table(folder: Path) -> pd.DataFrame:
     for age, part in mothers.groupby("age", observed=True):
         rows += [(age, x, mean(part, x), len(part)) for x in ("cannot", "stopped", "no_more")]
         rows.append((age, "m", mean(part, "conceptions") / (1 - mean(part, "stopped")), len(part)))
-    for age, part in months_after_a_method(women, pregnancies).groupby("age", observed=True):
+    for age, part in months_after_a_method(mothers, pregnancies).groupby("age", observed=True):
         rows.append((age, "m_after_a_method", 12 * mean(part, "conceived"), part.caseid.nunique()))
     answers = {
         "sterilised": mothers.fecund.isin(STERILISED),
