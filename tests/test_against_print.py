@@ -23,8 +23,14 @@ BUGS = [
     ("infecundity", "(longer - closed / 2)", "longer", "equation 3, simulated"),
     ("last_birth_rates", "** (delay - 1)", "** delay", "last births yield the earlier"),
     ("last_birth_rates", "else month]", "else 0]", "The general formula"),
+    ("birth_counts", "h = waits.birth_mean(trial_m)", "h = waits.mean", "text, m: printed 0.6471"),
+    ("birth_counts", "setting.waits.shares @", "setting.waits.shares[::-1] @", "text, alpha"),
+    ("first_conception", "a1 * a3 - a2**2", "a1 * a3 - a2**2 + a2", "text, theta"),
+    ("first_conception", "(1 - theta) / p, r, p)", "(1 - theta), r, p)", "θ of the twin"),
 ]
 PARAMETERS = {
+    "birth_counts": "years: 6\nh: 1.25,2\nshares: 0.5,0.5",
+    "first_conception": "age_at_marriage: 18\ndraws: 9",
     "infecundity": "bounds: 48,96",
     "last_birth_rates": "years: 2",
     "open_status": "h: 1,1.75\nshares: 0.4,0.6\ng: 0.7\nseed: 3",

@@ -3,6 +3,8 @@ import pytest
 from scipy import optimize, stats
 
 from fecund import own_tables
+from fecund.display import figures
+from fecund.display.histogram import histogram
 from fecund.errors import NoEstimate
 from fecund.estimators import first_conception as method
 from fecund.estimators import waiting_laws as laws
@@ -130,3 +132,29 @@ def test_the_bootstrap_p_value_is_roughly_uniform_without_adolescence():
     ]
     assert 0.35 < np.mean(p_values) < 0.7
     assert laws.boundary_test(*monthly_table(0.4, 0.05, 0.5, 1000, 0, last=6), 19)[1] == 0.05
+
+
+@pytest.mark.parametrize("theta", [0.02, 0.2, 0.6, 0.9])
+def test_a_fit_with_theta_held_matches_a_global_search(theta):
+    waits, women = observed()
+
+    def loss(point):
+        p, r = point
+        weight, t = r * theta / (r - p), waits.first - 1
+        waiting = weight * (1 - p) ** t + (1 - weight) * (1 - r) ** t
+        return -women @ np.log(np.maximum(-np.diff(waiting, append=0), 1e-300))
+
+    found = optimize.differential_evolution(loss, [(1e-4, 0.1), (0.01, 0.9)], seed=0, tol=1e-8)
+    top = laws.fits_given_theta(waits, women, np.array([theta]))
+    assert top.point[0, 0] == theta
+    assert top.log_likelihood[0] == pytest.approx(-found.fun, abs=1e-4)
+
+
+def test_the_area_of_a_bar_is_its_number_of_women():
+    (waits, women), (_, axes) = observed(), figures.new()
+    histogram(axes, waits.first, waits.last, women, {"doubled": 2 * women})
+    bars = axes.patches
+    assert [bar.get_width() * bar.get_height() for bar in bars] == pytest.approx(women[:-1])
+    assert [bar.get_x() for bar in bars] == [0, 7, 31, 55, 79, 103, 127]
+    assert axes.lines[0].get_ydata() == pytest.approx([2 * bar.get_height() for bar in bars])
+    assert "8 who waited\nmore than 151 months" in axes.texts[0].get_text()
