@@ -10,8 +10,7 @@ _SHARES = "with a list for h: the share of women who have each"
 class Method:
     """One method. Its estimator for a table is the function of its name in `fecund.own_tables`.
 
-    `about` introduces its results on a table, and `about_survey`, which may name settings in
-    braces, those on a survey.
+    `about` introduces it in a report, and a survey's adds `in_survey`, with the settings filled in.
     `headline` and `figure` list choices, of which the first that a result can meet is taken: the
     parameters that it shows of itself, and what it plots by default. `headline_only` limits the
     headline to some ages or estimators. `options` are those of `fecund.fit`, with their help.
@@ -19,26 +18,22 @@ class Method:
 
     title: str
     about: str
-    about_survey: str
     headline: tuple[tuple[str, ...], ...]
     figure: tuple[str, ...]
     options: Mapping[str, str] = field(default_factory=dict)
     headline_only: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
+    in_survey: str = ""
 
 
 METHODS = {
     "open_status": Method(
         "Open status",
-        "Fecundability and secondary sterility, from the numbers of women who are amenorrhoeic, "
-        "pregnant and neither. Both depend strongly on h, the years of gestation and amenorrhoea. "
-        "The method does not detect women who have been sterile for a long time.",
-        about_survey=(
-            "This method uses the shares of women who are pregnant, amenorrhoeic or neither at the "
-            "interview. It estimates the share who are fecund, α, and their fecundability, m. It "
-            "needs the non-susceptible period h, the time from a conception to the end of "
-            "amenorrhoea, which is set here to {h:g} years. The estimate of α is too low if h is "
-            "too short, or if early pregnancies go unreported."
-        ),
+        "This method uses the shares of women who are pregnant, amenorrhoeic or neither at the "
+        "interview. It estimates the share who are fecund, α, and their fecundability, m. Both "
+        "depend strongly on the non-susceptible period h, the time from a conception to the end "
+        "of amenorrhoea. The estimate of α is too low if h is too short, or if early pregnancies "
+        "go unreported.",
+        in_survey="Here h is set to {h:g} years.",
         headline=(("m", "alpha"),),
         figure=("alpha",),
         options={
@@ -50,46 +45,37 @@ METHODS = {
     ),
     "infecundity": Method(
         "Infecundity",
-        "The share of women who will have another birth, by parity and by the time since their "
-        "last one. Falling fertility makes these shares too low.",
-        about_survey=(
-            "This method compares closed birth intervals (from one birth to the next) with open "
-            "ones (from the last birth to the interview). At each parity it estimates the parity "
-            "progression ratio, the share of women who go on to another birth. Here a woman is "
-            "called fecund if she will have another birth. The shares are too low if fertility has "
-            "been falling."
-        ),
+        "This method compares closed birth intervals (from one birth to the next) with open ones "
+        "(from the last birth to the interview). At each parity it estimates the parity "
+        "progression ratio, the share of women who go on to another birth. Here a woman is called "
+        "fecund if she will have another birth. The shares are too low if fertility has been "
+        "falling.",
         headline=(("ppr",),),
         figure=("ppr",),
         options={"bounds": "of the open interval, in months (60, 84, 120)"},
     ),
     "last_birth_rates": Method(
         "Last-birth rates",
-        "Birth rates of recent years, from the month of each woman's last birth. Year 1 is the "
-        "twelve months before the month of the interview. Earlier years are less reliable, so do "
-        "not read a trend from them.",
-        about_survey=(
-            "These are birth rates for the years before the interview. If the file dates every "
-            "birth, use the counted rates. If it dates only the last birth, as a census does, use "
-            "those of the age and parity method, which adds the earlier births that a woman of her "
-            "age and parity is likely to have had. The paper's method and Schmertmann's need last "
-            "births only. The last-year method counts the last births of twelve months, and "
-            "Brass's P/F method scales that count to agree with the children ever born to younger "
-            "women."
-        ),
+        "These are birth rates for the years before the interview. Year 1 is the twelve months "
+        "before the month of the interview. The paper's method needs only the month of each "
+        "woman's last birth. It is less reliable for earlier years, so do not read a trend from "
+        "it.",
+        in_survey="If the file dates every birth, use the counted rates. If it dates only the "
+        "last birth, as a census does, use those of the age and parity method, which "
+        "adds the earlier births that a woman of her age and parity is likely to have "
+        "had. Schmertmann's method also needs last births only. The last-year method "
+        "counts the last births of twelve months, and Brass's P/F method scales that "
+        "count to agree with the children ever born to younger women.",
         headline=(("tfr",), ("rate_year_1", "rate_year_2", "rate_year_3")),
         figure=("asfr", "rate"),
         options={"years": "how many years to go back (5)"},
     ),
     "birth_counts": Method(
         "Birth counts",
-        "Fecundability and the share fecund, from women's numbers of births in a window of years. "
-        "A small p-value means that the model does not fit.",
-        about_survey=(
-            "This method uses the number of deliveries in the last {window} years, among women who "
-            "were married for all of that time. It estimates the share who are fecund, α, and "
-            "their fecundability, m. A small p-value means that the model does not fit the counts."
-        ),
+        "This method uses the number of births in a window of years, among women who were married "
+        "for all of that time. It estimates the share who are fecund, α, and their fecundability, "
+        "m. A small p-value means that the model does not fit the counts.",
+        in_survey="Here the window is the last {window} years, and twins count as one birth.",
         headline=(("m", "alpha"),),
         figure=("fit", "m"),
         options={
@@ -100,14 +86,10 @@ METHODS = {
     ),
     "first_conception": Method(
         "First conception",
-        "Adolescent sterility and fecundability, from the waits between marriage and the first "
-        "conception. Any group that is slow to conceive raises θ, whether or not it is adolescent.",
-        about_survey=(
-            "This method uses the wait from a woman's first union to the conception of her first "
-            "child. It estimates θ, the share who cannot yet conceive when they marry, which the "
-            "paper puts down to adolescent sterility. Women who are slow to conceive for any other "
-            "reason also raise θ."
-        ),
+        "This method uses the wait from a woman's first union to the conception of her first "
+        "child. It estimates θ, the share who cannot yet conceive when they marry, which the "
+        "paper puts down to adolescent sterility. Women who are slow to conceive for any other "
+        "reason also raise θ.",
         headline=(("theta", "p", "r"),),
         figure=("fit", "theta"),
         headline_only={"method": ("paper", "likelihood")},
@@ -118,15 +100,12 @@ METHODS = {
     ),
     "life_course": Method(
         "Life course",
-        "Our own model, not one of the papers'. It is fitted to mothers' whole birth histories.",
-        about_survey=(
-            "This model is our own, and not one of the five papers'. It is fitted to mothers' full "
-            "birth histories. A mother has stopped if she is sterile, or has ended her "
-            "childbearing for any other reason. The fecundability m is that of the mothers who "
-            "have not stopped. It counts conceptions that end in a live birth, per year of "
-            "exposure (time when a woman is neither pregnant nor amenorrhoeic). "
-            "Contraception between births lowers it several times over."
-        ),
+        "This model is our own, and not one of the five papers'. It is fitted to mothers' full "
+        "birth histories. A mother has stopped if she is sterile, or has ended her childbearing "
+        "for any other reason. The fecundability m is that of the mothers who have not stopped. "
+        "It counts conceptions that end in a live birth, per year of exposure (time when a woman "
+        "is neither pregnant nor amenorrhoeic). Contraception between births lowers it several "
+        "times over.",
         headline=(("stopped",),),
         figure=("stopped",),
         headline_only={"part": ("age=25-29", "age=40-44")},

@@ -8,9 +8,9 @@ from typing import TYPE_CHECKING, Any
 import pandas as pd
 
 from fecund.display.brief import Brief, headline
-from fecund.errors import InputError, not_among
+from fecund.errors import not_among
 from fecund.methods import LEADING, METHODS, RATE_SOURCES
-from fecund.notes import DataWarning, Level, Note
+from fecund.notes import DataWarning, Kind, Level, Note, of_kind
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -112,8 +112,6 @@ class Results:
             rows = _having(rows, "paper", _leading(rows)[0])
         if rows.subgroup.nunique() > 1:
             rows = best_source(rows)
-        if rows.estimate.isna().all():
-            raise InputError(f"there is no estimate of {what} to plot. {rows.note.iloc[0]}")
         axes = panels.axes_or_new(ax)
         panels.draw(axes, rows, what, _caption(rows))
         return axes
@@ -133,6 +131,8 @@ class Results:
         blocks = [headline(_caption(part), part) for part in headlines]
         papers = ", ".join(rows.paper.unique())
         rest = f"In all there are {rows.estimate.count():,} estimates, from {papers}."
+        if doubted := sum(bool(of_kind(notes, Kind.CONTRADICTED)) for notes in rows.notes):
+            rest += f" The file's own births contradict {doubted:,} of them, whose notes say how."
         return Brief(self._title(), blocks, self.remarks, rest)
 
     def __repr__(self) -> str:

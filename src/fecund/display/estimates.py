@@ -160,5 +160,9 @@ def rates(estimates: pd.DataFrame) -> Plot:
     group = estimates.group.iloc[0]
     which = "the counted rate" if (estimates.method == "direct").any() else "the first method drawn"
     which = which if estimates.method.nunique() > 1 else "the rate"
+    by = " and ".join({"rate": "by year", "asfr": "by age"}[kind] for kind in present)
     whose = "" if group == "all" else f" ({worded(group)})"
-    return Plot(figure, f"Birth rates{whose}. The band is the 95% interval of {which}.")
+    return Plot(
+        figure,
+        f"Birth rates {by}{whose}. The band is the 95% interval of {which}.",
+    )

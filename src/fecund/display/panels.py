@@ -1,5 +1,6 @@
 """One parameter's estimates on one Axes, which may be the user's own and keeps their style."""
 
+import textwrap
 from typing import Any
 
 import numpy as np
@@ -113,6 +114,11 @@ def _dots(axes: Axes, rows: pd.DataFrame) -> None:
 
 def draw(axes: Axes, rows: pd.DataFrame, what: str, caption: str) -> None:
     """The estimates of a parameter, or of a family such as ``asfr``, with their intervals."""
+    axes.set_title(caption, loc="left", fontsize="medium")
+    if rows.estimate.isna().all():
+        reason = textwrap.fill(printable(f"{what}: {rows.note.iloc[0]}"), 50)
+        axes.text(0.5, 0.5, reason, ha="center", transform=axes.transAxes, parse_math=False)
+        return
     rows = rows.dropna(subset="estimate")
     # One endless interval must not flatten all the others.
     reach = 4 * rows.estimate.abs().max()
@@ -136,5 +142,4 @@ def draw(axes: Axes, rows: pd.DataFrame, what: str, caption: str) -> None:
         _dots(axes, rows)
         axes.set_xlabel(title)
         by = {}
-    axes.set_title(caption, loc="left", fontsize="medium")
     legend(axes, ", ".join(by) if rows.subgroup.nunique() > 1 else "")

@@ -1,5 +1,8 @@
 """What is shown of each paper's estimates, whether they come from a table or from a survey."""
 
+from collections.abc import Callable
+from typing import Any
+
 import pandas as pd
 from markupsafe import Markup
 
@@ -7,13 +10,19 @@ from fecund.display import estimates as show
 from fecund.display import markup
 from fecund.display.figures import Plot
 from fecund.methods import METHODS
-from fecund.notes import Kind, Level
+from fecund.notes import Kind, Level, Note
 
 Item = Markup | Plot
 
 TITLES = {name: method.title for name, method in METHODS.items()}
 MOST_GROUPS_WITH_A_FIGURE = 8
-_BELOW = "95% intervals are beneath."
+_BELOW = "The 95% interval is beneath each estimate."
+
+
+def _noted(rows: pd.DataFrame, keep: Callable[[Any, Note], bool]) -> pd.DataFrame:
+    """The rows with only those notes for which `keep(row, note)` holds."""
+    notes = [tuple(x for x in show.notes_of(row) if keep(row, x)) for row in rows.itertuples()]
+    return rows.assign(notes=notes, note=list(map("; ".join, notes)))
 
 
 def _infecundity(rows: pd.DataFrame) -> list[Item]:
@@ -21,10 +30,11 @@ def _infecundity(rows: pd.DataFrame) -> list[Item]:
     ends = dict(reversed(spans))  # each bound's nearest next one
     adjacent = [f"fecund_{c1}_{c2}" for c1, c2 in reversed(ends.items())]
     caption = (
-        f"The progression ratio, and the share fecund by months since the last birth. {_BELOW}"
+        "The parity progression ratio, and the share of women who are still fecund, by the months "
+        f"since their last birth. {_BELOW}"
     )
     return [
-        show.by_group(rows, ["ppr", *adjacent[:2]], "The progression ratio and fecund shares"),
+        show.by_group(rows, ["ppr", *adjacent[:2]], "The progression ratio and the shares fecund"),
         show.table(rows, caption, ["ppr", *adjacent]),
     ]
 
@@ -41,19 +51,27 @@ def _rates(rows: pd.DataFrame) -> list[Item]:
         items.append(show.by_group(drawn, names, "Births per woman"))
     ratios, rows = rows[rows.parameter == "pf_ratio"], rows[rows.parameter != "pf_ratio"]
     by_age = rows.parameter.str.startswith("asfr")
-    caption = "Births per woman, by year before the interview."
+    caption = "Births per woman in each year before the interview."
+    if (rows.parameter == "tfr").any():
+        caption += " Total fertility is births per woman over a lifetime at recent rates."
     if (rows.parameter == "gfr").any():
         caption += " The general fertility rate is births per woman-year at ages 15–44."
     items.append(show.table(rows[~by_age], f"{caption} {_BELOW}"))
     if by_age.any():
-        items.append(
-            show.table(
-                rows[by_age].assign(note="", n=None), f"Births per woman-year, by age. {_BELOW}"
-            )
+        # A note that the first table gives for the same group and method is not said again.
+        said = {
+            (x.group, x.method, y) for x in rows[~by_age].itertuples() for y in show.notes_of(x)
+        }
+        own = _noted(
+            rows[by_age],
+            lambda row, x: x.level > Level.DETAIL and (row.group, row.method, x) not in said,
         )
+        caption = f"Age-specific fertility rates, in births per woman-year. {_BELOW}"
+        items.append(show.table(own.assign(n=None), caption))
     if len(ratios):
         caption = (
-            f"Brass's ratio of children ever born to those that last year's rates imply. {_BELOW}"
+            "Brass's P/F ratio: the children ever born (P), divided by the number that last year's "
+            f"rates imply (F). {_BELOW}"
         )
         items.append(show.table(ratios.assign(method="paper", n=None), caption))
     return items
@@ -80,7 +98,8 @@ def _first_conception(rows: pd.DataFrame) -> list[Item]:
 
 
 def _m_and_alpha(rows: pd.DataFrame) -> list[Item]:
-    caption = f"Conceptions per year of exposure, m, and the share fecund, α. {_BELOW}"
+    caption = "Fecundability m, in conceptions per year of exposure, and the share fecund, α. "
+    caption += _BELOW
     own = rows.method == "measured_h"
     items: list[Item] = [
         show.by_group(rows, ["m", "alpha"], "Estimates of m and α"),
@@ -88,21 +107,21 @@ def _m_and_alpha(rows: pd.DataFrame) -> list[Item]:
     ]
     if own.any():
         # What every row would say goes in the caption.
-        notes = [
-            tuple(x for x in show.notes_of(row) if x.level > Level.DETAIL or x.kind != Kind.OTHER)
-            for row in rows[own].itertuples()
-        ]
-        measured = rows[own].assign(method="paper", notes=notes, note=list(map("; ".join, notes)))
+        measured = _noted(rows[own], lambda _, x: x.level > Level.DETAIL or x.kind != Kind.OTHER)
         caption = (
-            "The same at the measured h. It is gestation plus this file's mean amenorrhoea, among "
-            f"mothers of all ages. {_BELOW} Those of m and α take h as known."
+            "The same estimates when h is measured in this file, as gestation plus the mean "
+            f"amenorrhoea of mothers of all ages. {_BELOW} The intervals of m and α take h as "
+            "known."
         )
-        items.append(show.table(measured, caption))
+        items.append(show.table(measured.assign(method="paper"), caption))
     return items
 
 
 def _life_course(rows: pd.DataFrame) -> list[Item]:
-    caption = f"Mothers by age: the share stopped, m, and the share due to have a birth. {_BELOW}"
+    caption = (
+        "The share of mothers who have stopped, the fecundability m of the others, and the share "
+        f"of mothers who are expected to have a birth within five years. {_BELOW}"
+    )
     return [show.table(rows, caption)]
 
 

@@ -21,7 +21,7 @@ _NAMES = {
     "theta": "θ",
     "p": "p, per month",
     "r": "r, per month",
-    "mean": "mean chance",
+    "mean": "mean probability",
     "h": "h, years",
     "pf_ratio": "P/F ratio",
     "birth_within_5": "birth within 5 years",

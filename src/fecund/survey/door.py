@@ -39,7 +39,10 @@ def read_survey(
     which `births_where` picks the live ones. `pool` merges the surveys of a file that has several.
     `encoding`, `decimal`, `dates` and `sheet` settle what a file leaves ambiguous.
 
-    Whatever was assumed or doubted is raised as a `DataWarning`.
+    The women that it returns show the columns that were recognised when you display them.
+    ``len(women)`` counts them, and ``women.to_frame()`` gives a row for each, with her age in years
+    and her events in months before the interview. Whatever was assumed or doubted is raised as a
+    `DataWarning`.
     """
     given, unknown = _hints(hints)
     for name in unknown:

@@ -135,8 +135,8 @@ def section(result: Analysis, paper: str) -> list[Item]:
         return [
             markup.paragraph(f"This method was skipped, because {'; '.join(reasons)}.", "notice")
         ]
-    about = METHODS[paper].about_survey.format(**asdict(result.settings))
-    items: list[Item] = [markup.paragraph(about)]
+    about = f"{METHODS[paper].about} {METHODS[paper].in_survey}".format(**asdict(result.settings))
+    items: list[Item] = [markup.paragraph(about.strip())]
     items += dates.periods(result) if paper == "last_birth_rates" else []
     items += [*_contradictions(rows), *_rejected(rows), *papers.items(rows, paper)]
     if paper in ("open_status", "birth_counts"):
