@@ -30,6 +30,7 @@ class Women:
     marks, for a method, for ``all``, or for those that use ``histories`` or ``parity``, the women
     about whom the reader had to assume something. `interview` is a century-month code in the
     file's own calendar. Given the `sizes` of the strata, `strata` may skip empty clusters.
+    `births_last_year` is a count, and is there only if no birth is dated.
     """
 
     age: Array
@@ -51,6 +52,7 @@ class Women:
     doubts: Mapping[str, Reasons] = field(default_factory=dict)
     interview: Array | None = None
     sizes: Array | None = None
+    births_last_year: Array | None = None
 
     def __len__(self) -> int:
         return len(self.age)
@@ -83,6 +85,7 @@ class Women:
             "births",
             "parity",
             "last_birth",
+            "births_last_year",
             "in_union",
             "pregnant",
             "amenorrhoeic",

@@ -3,7 +3,7 @@
 import math
 import re
 from collections import Counter
-from collections.abc import Collection
+from collections.abc import Callable, Collection
 from typing import Any
 
 import numpy as np
@@ -12,7 +12,7 @@ import pandas as pd
 from fecund.errors import option
 from fecund.tables import missing
 from fecund.tables.sheet import BLANKS, Sheet, as_text
-from fecund.values import Array
+from fecund.values import Array, Names
 
 _YES = re.compile(r"1|y|t|true|yes\b.*|oui|s[ií]m?")
 _NO = re.compile(r"0|n|f|false|no\b.*|non|n[ãa]o")
@@ -41,29 +41,69 @@ def numbered(sheet: Sheet, name: str) -> Array:
     return pd.factorize(np.array([code(cell) or None for cell in cells], dtype=object))[0][rows]
 
 
-def flags(sheet: Sheet, name: str, yes: re.Pattern[str] | None = None) -> Array:
-    """1 for yes, 0 for no and NaN for not known. Given `yes`, every other answer means no."""
+def flags(
+    sheet: Sheet,
+    name: str,
+    yes: re.Pattern[str] | None = None,
+    meaning: Callable[[str], bool | None] | None = None,
+    usual: str = r"\d+",
+) -> Array:
+    """1 for yes, 0 for no and NaN for not known. Given `yes`, every other answer means no.
+
+    With `meaning`, an answer's words decide wherever it understands them. `yes` then only stands
+    in for it, and only while the words bear it out and the codes match the pattern `usual`.
+    """
     spell, kind = missing.speller(sheet, name), missing.judge(sheet, name)
 
+    def is_named(*texts: str) -> bool:
+        return any(yes and text and yes.fullmatch(text) for text in texts)
+
+    labelled = sheet.value_labels.get(name, {}) if yes and meaning else {}
+    is_recoded = any(
+        meaning and meaning(spell(cell)[0]) == (not is_named(code(cell))) for cell in labelled
+    )
+
     def parse(cell: Any) -> float:
-        spellings = [spell(cell)[0], code(cell).casefold()]
-        if yes and any(yes.fullmatch(text) for text in spellings if text):
+        label, text = spellings = spell(cell)[0], code(cell).casefold()
+        if meaning and missing.kind_of_words(label or text):
+            return math.nan
+        if meaning and (said := meaning(label or text)) is not None:
+            return said
+        if is_named(label) or (is_named(text) and not is_recoded):
             return 1
         # Databases write true as -1, so that code is unknown only beside another for yes.
-        maybe_true = spellings[1] in ("-1", "-1.0") and not yes and "1" not in codes(sheet, name)
-        if kind(cell) or (_NOT_KNOWN.fullmatch(spellings[1]) and not maybe_true):
+        maybe_true = text in ("-1", "-1.0") and not yes and "1" not in codes(sheet, name)
+        if kind(cell) or (_NOT_KNOWN.fullmatch(text) and not maybe_true):
             return math.nan
-        if yes:
+        if yes and not is_recoded and (not text.isdigit() or re.fullmatch(usual, text)):
             return 0
-        for text in spellings:
-            if _YES.fullmatch(text) or _NO.fullmatch(text):
-                return bool(_YES.fullmatch(text))
+        for words in () if yes else spellings:
+            if _YES.fullmatch(words) or _NO.fullmatch(words):
+                return bool(_YES.fullmatch(words))
         raise ValueError(
-            "is not yes/no, true/false or 1/0. "
+            f"{f'({label}) ' * bool(label)}is not "
+            f"{'a usual answer here' if yes else 'yes/no, true/false or 1/0'}. "
             f"Name the codes for yes: {option('yes', {'ROLE': 'CODE'})}"
         )
 
     return sheet.convert(name, parse)
+
+
+def named(sheet: Sheet, name: str, given: Names) -> re.Pattern[str]:
+    """A pattern for `flags` from the user's answers. In text, a comma may part two or be in one."""
+    if not isinstance(given, str):
+        return any_of(given)
+    spell, pieces, found = missing.speller(sheet, name), given.split(","), []
+    spellings = {text for cell in sheet.distinct(name)[1] for text in spell(cell) if "," in text}
+    whole = {re.sub(r"\s", "", text): text for text in spellings}
+    while pieces:
+        runs = (
+            re.sub(r"\s", "", ",".join(pieces[:n])).casefold() for n in range(len(pieces), 1, -1)
+        )
+        answer = next((whole[run] for run in runs if run in whole), pieces[0])
+        found.append(answer)
+        del pieces[: answer.count(",") + 1]
+    return any_of(found)
 
 
 def is_no(answer: str) -> bool:

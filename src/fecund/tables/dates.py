@@ -11,15 +11,23 @@ import numpy as np
 
 from fecund.errors import option
 from fecund.tables import missing, numbers
-from fecund.tables.sheet import Sheet, as_text
+from fecund.tables.sheet import Sheet, as_text, unaccented
 from fecund.values import Array
 
 # No event is NaN. An event whose date is not known is UNKNOWN.
 UNKNOWN = math.inf
 NO_EVENT_CODES = (0, 8888)
 
-_MONTHS = "january february march april may june july august september october november december"
-_NO_EVENT = r"(0+|8888)([.,]0+)?|never.*|none|no (births?|unions?|child(ren)?)"
+_MONTHS = (
+    "january february march april may june july august september october november december "
+    "janvier fevrier mars avril mai juin juillet aout septembre octobre novembre decembre "
+    "enero febrero marzo abril mayo junio julio agosto septiembre octubre noviembre diciembre "
+    "janeiro fevereiro marco abril maio junho julho agosto setembro outubro novembro dezembro"
+)
+_NO_EVENT = (
+    r"(0+|8888)([.,]0+)?|(never|jamais|nunca).*|none|no (births?|unions?|child(ren)?)"
+    r"|(aucune?|ning[uú]n[oa]?|nenhuma?)( \w+)?"
+)
 _ABSENT = {missing.Kind.NOT_APPLICABLE: math.nan, missing.Kind.UNKNOWN: UNKNOWN}
 _TIME = re.compile(r"[t ,]+\d{1,2}:\d\d.*")
 _POINTED = re.compile(r"[12]\d{3}[.,](0?[1-9]|1[012])")
@@ -32,10 +40,10 @@ def cmc(year: Any, month: Any) -> Any:
 
 
 def month_number(cell: Any) -> int | None:
-    """1 to 12 for an English month's name, whole or cut to three letters or more."""
-    word = as_text(cell).casefold().rstrip(".")
-    matches = [i for i, name in enumerate(_MONTHS.split(), 1) if name.startswith(word)]
-    return matches[0] if len(word) >= 3 and matches else None
+    """1 to 12 for a month's name in English, French, Spanish or Portuguese, whole or cut short."""
+    word = unaccented(as_text(cell)).rstrip(".")
+    months = {i % 12 + 1 for i, name in enumerate(_MONTHS.split()) if name.startswith(word)}
+    return months.pop() if len(word) >= 3 and len(months) == 1 else None
 
 
 def day_order(sheet: Sheet, columns: list[str]) -> str | None:

@@ -10,26 +10,30 @@ from enum import IntEnum
 from functools import cache
 from typing import Any
 
-from fecund.tables.sheet import BLANKS, Sheet, as_text
+from fecund.tables.sheet import BLANKS, Sheet, as_text, unaccented
 from fecund.values import Array
 
 DECLARED = " (missing)"
 _MARK = re.compile(r"\.[a-z_]|#(n/a|[a-z][a-z/0_]*[!?])|.* \(missing\)", re.IGNORECASE)
-# A label may start with its code, as in "[9] missing". MICS also comes in other languages.
+# A label may start with its code, as in "[9] missing". The words are English, French, Spanish and
+# Portuguese, without accents.
 _NOT_APPLICABLE = re.compile(
     r"[\W\d]*(niu|not in universe|(not |in)applicable|not asked|(legitimate )?skip(ped)?"
-    r"|sans objet|no aplica|n[ãa]o (se aplica|aplicável))\b"
+    r"|sans objet|non (applicable|concernee?)|no (aplica(ble)?|corresponde)"
+    r"|nao (se aplica|aplicavel))\b"
 )
 _UNKNOWN = re.compile(
     r"[\W\d]*(unknown|missing|inconsistent|refus(ed|al)|dk"
     r"|do(es)?(n.?t| not) (know|remember|recall)"
     r"|not (stated|asc\w*|reported|known|specified|determined|sure|answered|recorded)|nr"
     r"|un(sure|certain|reported|determined|specified)|(date )?flagged|declined"
-    r"|no (response|answer|reply)|non.?r[eé](s)?ponse|non (déclaré|précisé)e?|inconnue?|refus"
-    r"|n[ãa]o (sabe|sei|lembra|respondeu|declarado|informado)|em falta"
-    r"|sem (resposta|informação|declaração)|recus(a|ou)|descon(oc|hec)id[oa]"
-    r"|(response )?suppressed|nsp|ne sait pas|manquant\w*|pas de réponse|incohérent"
-    r"|no (sabe|responde|especificado)|sin respuesta|ignorado|omitido|inconsistente)\b"
+    r"|no (response|answer|reply|information|data)|non.?re(s)?ponse|non (declare|precise)e?"
+    r"|inconnue?|refus|pas sure?|incertaine?"
+    r"|nao (sabe|sei|lembra|respondeu|declarado|informado|tem (a )?certeza)|em falta"
+    r"|sem (resposta|informacao|declaracao)|recus(a|ou)|descon(oc|hec)id[oa]"
+    r"|(response )?suppressed|nsp|ns(?=$|/)|ne sait pas|manquant\w*|pas de reponse|incoherent"
+    r"|no (sabe|responde|especificado|(esta )?segur[oa])|insegur[oa]|sin (respuesta|informacion)"
+    r"|ignorado|omitido|inconsistente)\b"
 )
 
 
@@ -39,6 +43,14 @@ class Kind(IntEnum):
     VALUE = 0
     NOT_APPLICABLE = 1
     UNKNOWN = 2
+
+
+def kind_of_words(words: str) -> Kind:
+    """What a label or a text in lower case says by itself."""
+    words = words if words.isascii() else unaccented(words)
+    if _UNKNOWN.match(words):
+        return Kind.UNKNOWN
+    return Kind.NOT_APPLICABLE if _NOT_APPLICABLE.match(words) else Kind.VALUE
 
 
 def is_marked(cell: Any) -> bool:
@@ -73,9 +85,9 @@ def judge(
     def kind(cell: Any) -> Kind:
         label, text = spell(cell)
         for words in filter(None, (label, text)):
-            if _UNKNOWN.match(words):
-                return Kind.UNKNOWN
-            if _NOT_APPLICABLE.match(words) or (none and re.fullmatch(none, words)):
+            if said := kind_of_words(words):
+                return said
+            if none and re.fullmatch(none, words):
                 return Kind.NOT_APPLICABLE
         if is_marked(cell) or (unknown and re.fullmatch(unknown, text)):
             return Kind.UNKNOWN

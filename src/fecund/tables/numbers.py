@@ -10,7 +10,7 @@ import numpy as np
 
 from fecund.errors import option
 from fecund.tables import missing
-from fecund.tables.sheet import BLANKS, Sheet, as_text
+from fecund.tables.sheet import BLANKS, Sheet, as_text, unaccented
 from fecund.values import Array
 
 
@@ -21,11 +21,27 @@ def _pattern(decimal: str, thousands: str) -> re.Pattern[str]:
 
 
 _PATTERNS = {"point": _pattern(".", ","), "comma": _pattern(",", ".")}
+_COUNTED = r"(?:child(?:ren)?|years? old|(?:birth|year|enfant|naissance|ano?|hij[oa]|filh[oa])s?)"
 _COUNT = re.compile(
-    r"(\d+) ?(?:\+|or more)? ?(?:child(?:ren)?|births?|years?(?: old)?)?"
-    r"|none|no (?:child|birth)\w*|(?:less than|under) (?:1|one)(?: year)?",
-    re.IGNORECASE,
+    rf"(\d+) ?(?:\+|or more|ou plus|et plus|[oy] mas|ou mais)? ?{_COUNTED}?(?: \(\1 or more\))?"
+    rf"|none|(?:no|sans|pas d.?|sin|sem) ?{_COUNTED}"
+    rf"|(?:aucune?|ningun[oa]?|nenhuma?)(?: {_COUNTED})?"
+    r"|(?:less than|under|moins d.?|menos de|menor de) ?(?:1|one|un|um)(?: year| an| ano)?"
 )
+_SPELT = (
+    "zero one two three four five six seven eight nine ten",
+    "zero un deux trois quatre cinq six sept huit neuf dix",
+    "cero uno dos tres cuatro cinco seis siete ocho nueve diez",
+    "zero um dois tres quatro cinco seis sete oito nove dez",
+)
+_DIGITS = {word: str(i) for words in _SPELT for i, word in enumerate(words.split())}
+
+
+def count_in(label: str) -> int | None:
+    """The number that a label such as "No children", "Two" or "30+" stands for, if any."""
+    first, space, rest = unaccented(label).strip().partition(" ")
+    match = _COUNT.fullmatch(_DIGITS.get(first, first) + space + rest)
+    return int(match[1] or 0) if match else None
 
 
 def _reading(text: str, decimal: str) -> float | None:
@@ -113,8 +129,8 @@ def answers(sheet: Sheet, name: str, whole: bool = False, unknown: str | None = 
     def parse(cell: Any) -> float:
         if kind(cell):
             return math.nan
-        if whole and isinstance(cell, str) and (label := _COUNT.fullmatch(cell.strip())):
-            return float(label[1] or 0)
+        if whole and isinstance(cell, str) and (count := count_in(cell)) is not None:
+            return count
         return number(cell)
 
     return sheet.convert(name, parse)

@@ -1,6 +1,7 @@
 """Cells as read from a file, with enough about their origin to point at a bad one."""
 
 import re
+import unicodedata
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
 from functools import lru_cache
@@ -22,6 +23,11 @@ _TOTAL = re.compile(r"((grand|sub)[ -]?)?totals?( \(.*\))?:?|sum:?", re.IGNORECA
 def key(name: object) -> str:
     """A column's name without case, spacing or punctuation: ``B3$01`` equals ``b3_01``."""
     return _PUNCTUATION.sub("", str(name).casefold()).replace("rrheic", "rrhoeic")
+
+
+def unaccented(text: str) -> str:
+    """Text in lower case without its accents, which exports often lose."""
+    return re.sub("[\u0300-\u036f]", "", unicodedata.normalize("NFKD", text.casefold()))
 
 
 def as_text(cell: Any) -> str:
@@ -72,7 +78,7 @@ class Hints:
 class Sheet:
     """The chosen columns of a file, under their own names and indexed by line or row number.
 
-    `notices` is a log of whatever the reader decided or set aside, which only `notice` adds to.
+    `notices` is a log of whatever the reader decided or set aside, which only its methods add to.
     """
 
     source: str
@@ -97,6 +103,10 @@ class Sheet:
     def warn(self, text: str) -> None:
         """Record that the results may be wrong."""
         self.notice(text, Level.WARNING)
+
+    def adopt(self, other: "Sheet") -> None:
+        """Add the remarks on a file that was joined to this one."""
+        self.notices.extend(x for x in other.notices if x not in self.notices)
 
     def place(self, row: int) -> str:
         """Where the row at this position is in the file."""

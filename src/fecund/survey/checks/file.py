@@ -9,6 +9,7 @@ from fecund.errors import InputError, option
 from fecund.notes import Kind, Note
 from fecund.survey.checks.losses import NOTED_SHARE
 from fecund.survey.women import Reasons, Women
+from fecund.tables import categories
 from fecund.tables.sheet import Sheet
 from fecund.values import Array
 
@@ -61,7 +62,9 @@ def refuse_repeated_women(sheet: Sheet, ids: Array, traits: list[Array], name: s
     if same.mean() > 0.01:
         cause = (
             f"is the same woman again, as are {same.mean():.0%} of the rows. The file needs a row "
-            "per woman, not per birth. If her id has several columns, map it as id=A+B"
+            "per woman, not per birth. If it holds the women and their births, give it as "
+            f"{option('births')} too. If her id has several columns, map it as in "
+            + option("columns", {"id": ["A", "B"]})
         )
         sheet.refuse(same, name, cause)
     sheet.warn(f"{repeated.sum():,} ids repeat; each row still counts as a woman")
@@ -82,6 +85,15 @@ def refuse_rows_of_births(sheet: Sheet, born: Array, cluster: Array, parity: Arr
         raise InputError(
             f"{sheet.source}: every row has a birth, and the mothers' dates of birth recur. "
             "The file needs a row per woman, not per birth"
+        )
+
+
+def refuse_couples(sheet: Sheet, name: str, women_file: str) -> None:
+    """Stop if nearly every row has a man's answer in this column of a programme's men's file."""
+    if (categories.numbered(sheet, name) >= 0).mean() > 0.95:
+        raise InputError(
+            f"{sheet.source}: this is a file of couples, to judge by the men's column {name!r}. It "
+            f"lacks the women who are not in union, so its rates are too high. Use {women_file}"
         )
 
 

@@ -50,10 +50,12 @@ def repeated_births(sheet: Sheet, women: Women, where: str) -> Reasons:
 
 def hidden_men(sheet: Sheet, women: Women) -> Reasons:
     """Men look like childless women. Some real groups are as often childless, so never stop."""
-    if women.last_birth is None:
+    if women.last_birth is None and (women.births_last_year is None or women.parity is None):
         return {}
     older = (women.age >= 12 * 35) & (women.age < 12 * 50)
-    none = older & np.isnan(women.last_birth) & women.sift(women.faults["births"])[0]
+    none = older & women.sift(women.faults["births"])[0]
+    if women.last_birth is not None:
+        none &= np.isnan(women.last_birth)
     if women.parity is not None:
         none &= women.parity == 0
     elif women.listed is not None:
@@ -69,6 +71,22 @@ def hidden_men(sheet: Sheet, women: Women) -> Reasons:
     finding = f"{none.sum() / older.sum():.0%} at ages 35-49 have no birth, as if men were included"
     advice = f"If they are, map their sex: {option('columns', {'sex': 'NAME'})}"
     return _doubt(sheet, finding, advice, marks)
+
+
+def all_in_union(sheet: Sheet, women: Women, surveys: Array) -> Reasons:
+    """Birth rates are meant for all women, whom a file of couples or of wives does not have."""
+    if women.in_union is None:
+        return {}
+    inside, outside = (np.bincount(surveys, women.in_union == x) for x in (1, 0))
+    if not (marked := (inside >= 50) & (outside <= 0.005 * inside)).any():
+        return {}
+    # If all women really are in union, the youngest are as many as the others.
+    groups, rows = women.age // 60, marked[surveys]
+    youngest, older = (rows & (groups == 3)).sum(), (rows & (groups >= 4) & (groups < 7)).sum()
+    if not _is_above(older, youngest + older, 0.75):
+        return {"per woman in union": rows}
+    finding = "every woman is in union, as in a file of couples"
+    return _doubt(sheet, finding, "The birth rates are not those of all women", rows)
 
 
 def top_coded_parity(sheet: Sheet, women: Women) -> Reasons:

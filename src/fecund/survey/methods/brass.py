@@ -33,8 +33,10 @@ def _statistics(totals: Array) -> Array:
 
 def brass(women: Women, years: int) -> tuple[Tally, list[Estimate]]:
     """Brass's P/F adjustment of last births in months 1 to 12. It gives no earlier year."""
-    last_birth, group = column(women, "last_birth"), women.age // 60 - 3
-    recent = (last_birth >= 1) & (last_birth <= 12)
+    recent, group = women.births_last_year, women.age // 60 - 3
+    if recent is None:
+        last_birth = column(women, "last_birth")
+        recent = (last_birth >= 1) & (last_birth <= 12)
     amounts = column(women, "parity"), recent, women.all_women
     members = [group == i for i in range(len(_GROUPS))]
     tally = women.totals([*(x * member for x in amounts for member in members), *amounts[1:]])

@@ -26,6 +26,7 @@ from fecund.values import Array
 
 ASFR_NAMES = [f"asfr_{age}_{age + 4}" for age in AGE_GROUPS]
 BY_PARITY = ("age_parity", "brass")
+OF_LAST_YEAR = ("last_year", "brass")  # for which a count of the last year's births is enough
 
 # Each woman's births from `first` to `last` months before her interview.
 Births = Callable[[Any, Any], Array]
@@ -54,6 +55,9 @@ def _ratio(top: Array, bottom: Array) -> Array:
 
 
 def _last_births(women: Women) -> Births:
+    if (counts := women.births_last_year) is not None:
+        # A birth without a date is as likely in each of the twelve months.
+        return lambda first, last: counts * np.maximum(np.minimum(last, 12) - first + 1, 0) / 12
     last_birth = column(women, "last_birth")
     return lambda first, last: ((last_birth >= first) & (last_birth <= last)).astype(float)
 
@@ -208,7 +212,7 @@ def unweighted(
     women: Women, years: int, period: int = TFR_MONTHS
 ) -> Iterator[tuple[str, str, int, float]]:
     """Method, parameter, births and woman-years of each counted rate, in the sample itself."""
-    if women.last_birth is None:
+    if women.last_birth is None and women.births_last_year is None:
         return
     for name, back, months in (("last_year", 1, 12), ("direct", years, period)):
         if name == "direct" and women.births is None:
@@ -217,9 +221,9 @@ def unweighted(
         sample = women.without(for_rates(women, reach, name == "direct")[0])[0]
         births = _all_births(sample, reach) if name == "direct" else _last_births(sample)
         for year, span in zip(method.year_names(back), _years(back), strict=True):
-            yield name, year, int(births(*span).sum()), float(len(sample))
+            yield name, year, round(births(*span).sum()), float(len(sample))
         spans = [_at_ages(sample, age, 1, months) for age in AGE_GROUPS]
-        events = [int(births(*span).sum()) for span in spans]
+        events = [round(births(*span).sum()) for span in spans]
         lived = [float(np.maximum(last - first + 1, 0).sum() / 12) for first, last in spans]
         yield name, "tfr", sum(events), sum(lived)
         yield from ((name, *row) for row in zip(ASFR_NAMES, events, lived, strict=True))

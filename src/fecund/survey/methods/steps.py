@@ -110,6 +110,8 @@ def _rates(name: str, women: Women, settings: Settings, before: losses.Loss, per
     reasons, covered = populations.for_rates(women, months, name == "direct")
     if name == "direct" and women.births is None:
         raise NoEstimate("the file has no full birth histories")
+    if name not in rates.OF_LAST_YEAR:
+        populations.column(women, "last_birth")
     if name in rates.BY_PARITY:
         populations.column(women, "parity")
         reasons = {**reasons, **women.faults["parity"]}
@@ -162,8 +164,9 @@ def run(
     """
     if paper != RATES:
         yield _tried(paper, partial(_by_parts, paper, women, settings, before))
-    elif women.last_birth is None:
-        yield Step(paper, skipped="the file has no birth histories and no column for last_birth")
+    elif women.last_birth is None and women.births_last_year is None:
+        lacking = "no birth histories and no column for last_birth or births_last_year"
+        yield Step(paper, skipped=f"the file has {lacking}")
     else:
         # The month of a birth matters to some rates only, so each counts that loss itself.
         shared = {why: x for why, x in women.faults["births"].items() if why != MONTH_NOT_KNOWN}

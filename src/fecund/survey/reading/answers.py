@@ -3,6 +3,7 @@
 import re
 from collections.abc import Mapping
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -10,17 +11,17 @@ import pandas as pd
 
 from fecund import limits
 from fecund.errors import InputError, option
-from fecund.survey.reading import roles
-from fecund.survey.reading.programmes import Programme
+from fecund.survey.checks.file import refuse_shifted_unions
+from fecund.survey.reading import meanings, roles
+from fecund.survey.reading.programmes import UNMARKED, Programme
 from fecund.survey.women import Reasons
 from fecund.tables import categories, missing, numbers
 from fecund.tables.sheet import Sheet, key
-from fecund.values import Array, Names, listed
+from fecund.values import Array, Names
 
 # MICS asks whether her period has returned only after a birth in the last two years.
 AMENORRHOEA_ASKED_MONTHS = 24
-_FEMALE = re.compile(r"f|female|wom[ae]n|femme|féminin|mujer|femenino")
-_MALE = re.compile(r"male|m[ae]n|homme|masculino?|hombre")
+_MOST_BABIES = 6
 
 
 def with_codes(sheet: Sheet, found: roles.Roles) -> Sheet:
@@ -28,7 +29,7 @@ def with_codes(sheet: Sheet, found: roles.Roles) -> Sheet:
     columns = [*found.columns.items(), *(("birth", names) for names in found.births)]
     for role, names in columns:
         if code := found.programme.not_applicable.get(role):
-            sheet = not_applying(sheet, names[:1], code)
+            sheet = not_applying(sheet, names if role == "parity" else names[:1], code)
     return sheet
 
 
@@ -38,12 +39,15 @@ def not_applying(sheet: Sheet, names: roles.Columns, code: Any) -> Sheet:
     return replace(sheet, value_labels={**sheet.value_labels, **labels})
 
 
-def flag(sheet: Sheet, name: str, programme: Programme, given: Names | None = None) -> Array:
-    """1, 0 or NaN, by the codes `given` for yes, or else by the programme's."""
+def flag(
+    sheet: Sheet, name: str, programme: Programme, given: Names | None = None, role: str = ""
+) -> Array:
+    """1, 0 or NaN: by the answers `given` for yes, or else by their words, or else by code."""
     if given is None:
-        usual = programme.yes.get(key(name))
-        return categories.flags(sheet, name, re.compile(usual) if usual else None)
-    answers = categories.flags(sheet, name, categories.any_of(listed(given)))
+        usual = re.compile(programme.yes[key(name)]) if key(name) in programme.yes else None
+        meaning = partial(meanings.of, role, is_reversed=bool(usual and usual.fullmatch("no")))
+        return categories.flags(sheet, name, usual, meaning, programme.codes.get(key(name), r"\d+"))
+    answers = categories.flags(sheet, name, categories.named(sheet, name, given))
     if not (answers == 1).any():
         raise InputError(f"{sheet.source}: no woman has {given!r} in the column {name!r}")
     return answers
@@ -52,7 +56,8 @@ def flag(sheet: Sheet, name: str, programme: Programme, given: Names | None = No
 def check_noes(sheet: Sheet, role: str, name: str, flags: Array, given: bool) -> Reasons:
     """Say which answers were taken as no, if several were. Returns the doubt that this casts."""
     noes = categories.answers_in(sheet, name, flags == 0)
-    if all(map(categories.is_no, noes)):
+    # The user's own choice is repeated, unless the words bear it out.
+    if all(categories.is_no(no) or meanings.of(role, no) is False for no in noes):
         return {}
     shown, is_several = ", ".join(noes[:8]), len(noes) > 1
     naming = option("yes", {role: "CODE"})
@@ -92,6 +97,40 @@ def parity(sheet: Sheet, name: str) -> Array:
     return np.where((stated >= 0) & (stated <= limits.BIRTHS), stated, unasked)
 
 
+def _summed(parts: list[Array]) -> Array:
+    """A part left blank beside another counts as 0, since forms pass over what does not apply."""
+    return np.where(np.isnan(parts).all(axis=0), np.nan, np.nansum(parts, axis=0))
+
+
+def children(sheet: Sheet, names: roles.Columns) -> Array:
+    """As `parity`, from one column or as the sum of several."""
+    total = _summed([parity(sheet, name) for name in names])
+    return np.where(total > limits.BIRTHS, np.inf, total)
+
+
+def _babies(sheet: Sheet, name: str, given: Names | None) -> Array:
+    spell = missing.speller(sheet, name)
+    words = (label or text for label, text in map(spell, sheet.distinct(name)[1]))
+    if given or any(meanings.of("births_last_year", word) is not None for word in words):
+        said = flag(sheet, name, UNMARKED, given, "recent_birth")
+        return np.where(np.isnan(said) & ~missing.not_applicable(sheet, name), np.inf, said)
+    count = parity(sheet, name)
+    count[count > _MOST_BABIES] = np.inf
+    several = (count > 1) & np.isfinite(count)
+    if several.sum() > max(5, 0.2 * (count == 1).sum()):
+        cause = (
+            f"is one of {several.sum():,} answers above 1, too many for twins. If the answers are "
+            f"yes and no, name the code for yes: {option('yes', {'births_last_year': 'CODE'})}"
+        )
+        sheet.refuse(several, name, cause)
+    return count
+
+
+def births_last_year(sheet: Sheet, names: roles.Columns, given: Names | None) -> Array:
+    """A count, or 1 for a yes: NaN where that was not asked, and infinite where it is not known."""
+    return _summed([_babies(sheet, name, given) for name in names])
+
+
 def is_woman(sheet: Sheet, name: str, mothers: Array) -> Array:
     """1, 0 or NaN from a column of sex with unnamed codes: the women's is the one with births."""
     spell, kind = missing.speller(sheet, name), missing.judge(sheet, name, unknown="[89]")
@@ -99,15 +138,8 @@ def is_woman(sheet: Sheet, name: str, mothers: Array) -> Array:
     def word(cell: Any) -> str | None:
         label, text = spell(cell)
         spelt = key(label) or key(categories.code(text))
-        return (
-            None
-            if kind(cell)
-            else "f"
-            if _FEMALE.fullmatch(spelt)
-            else "m"
-            if _MALE.fullmatch(spelt)
-            else spelt
-        )
+        said = meanings.of("sex", label or text)
+        return None if kind(cell) else spelt if said is None else "f" if said else "m"
 
     sex, words = pd.factorize(sheet.convert(name, word, object))
     births = np.bincount(sex[mothers & (sex >= 0)], minlength=len(words))
@@ -140,3 +172,40 @@ def settle_status(
     unasked = missing.not_applicable(sheet, named["amenorrhoeic"])
     amenorrhoeic[unasked & ~(np.abs(last_birth) < reach) & ~np.isinf(last_birth)] = 0
     return unasked & np.isfinite(last_birth) & (last_birth >= reach)
+
+
+def _without_recent_birth(sheet: Sheet, found: roles.Roles, fertility: Mapping[str, Any]) -> Array:
+    """The women who, by something other than a date, had no birth that could leave amenorrhoea."""
+    parity, last = fertility["parity"], fertility["last_birth"]
+    if name := found.named.get("recent_birth"):
+        none = flag(sheet, name, found.programme, role="recent_birth") == 0
+        none |= missing.not_applicable(sheet, name)
+    else:
+        none = np.full(len(sheet), found.programme.asks_recent_mothers)
+        none &= last is None
+    if last is not None:
+        return none & np.isinf(last)
+    return none if parity is None else none | (parity == 0)
+
+
+def statuses(
+    sheet: Sheet,
+    found: roles.Roles,
+    yes: Mapping[str, Names],
+    married: Any,
+    fertility: Mapping[str, Any],
+) -> tuple[dict[str, Any], Reasons]:
+    """Whether she is in union, pregnant and amenorrhoeic; and what was assumed for open status."""
+    named, flags, doubts = found.named, dict[str, Any].fromkeys(roles.FLAGS), {}
+    for role in (role for role in roles.FLAGS if role in named):
+        flags[role] = flag(sheet, named[role], found.programme, yes.get(role), role)
+        doubts.update(check_noes(sheet, role, named[role], flags[role], role in yes))
+    if married is not None and "in_union" in named:
+        refuse_shifted_unions(sheet, named["in_union"], married, flags["in_union"])
+    assumed = settle_status(sheet, named, flags, married, fertility["last_birth"])
+    if "amenorrhoeic" in named and (blank := np.isnan(flags["amenorrhoeic"])).any():
+        blank &= missing.not_applicable(sheet, named["amenorrhoeic"])
+        blank &= _without_recent_birth(sheet, found, fertility)
+        flags["amenorrhoeic"][blank] = 0
+        assumed |= blank if fertility["parity"] is None else blank & (fertility["parity"] != 0)
+    return flags, {"those not asked, long after a birth, count as menstruating": assumed, **doubts}

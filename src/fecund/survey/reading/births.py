@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from fecund.errors import option
+from fecund.errors import InputError, option
 from fecund.survey.checks.file import (
     FEWER_THAN_PARITY,
     LAST_NOT_LISTED,
@@ -19,6 +19,8 @@ from fecund.values import Array
 SHORTEST_INTERVAL_MONTHS = 7
 # No population is near this share childless at 35 to 49, so more blanks there are something else.
 MOST_CHILDLESS = 0.3
+MOST_MOTHERS_IN_A_YEAR = 0.5
+PER_MOTHER = "the file has no childless women, so the rates are per mother"
 
 
 def unless_empty(sheet: Sheet, ago: Any, age: Array, parity: Array | None, what: str) -> Any:
@@ -122,7 +124,8 @@ def checked_births(
     faults["births"][MONTH_NOT_KNOWN] = ~np.isnan(vague)
     faults["parity"] = {} if parity is None else {"parity not known": np.isnan(stated)}
     if len(age) >= 100 and dated.all():
-        doubts["the file has no childless women, so the rates are per mother"] = dated > 0
+        sheet.warn(PER_MOTHER)
+        doubts[PER_MOTHER] = dated > 0
     suspicion = "may be biased: the histories seem cut short, as many fill every column"
     fields = {
         "births": births,
@@ -133,3 +136,48 @@ def checked_births(
         "doubts": {"last_birth_rates": doubts, "histories": {suspicion: cut & ~short & ~lacking}},
     }
     return fields, dict(faults)
+
+
+def checked_last_year(
+    sheet: Sheet, age: Array, counts: Array, parity: Array | None
+) -> tuple[dict[str, Any], dict[str, Reasons]]:
+    """As `checked_births`, from `counts` of the last year's births, which are NaN if not asked."""
+    stated = np.full(len(age), np.nan) if parity is None else parity.copy()
+    counts, blank, doubts = counts.copy(), np.isnan(counts), {}
+    # Where nobody has a 0, a blank is how the form says none.
+    has_zeros = (counts == 0).any()
+    if parity is not None or has_zeros:
+        none = blank if parity is None else blank | (counts == 0)
+        childless = _childless(sheet, np.isnan(stated) & none, age)
+        stated[childless] = 0
+        if parity is not None and (parity == 0).any():
+            doubts["women with no parity and no birth count as childless"] = childless
+    counts[(blank & ~has_zeros) | ((stated == 0) & ~np.isfinite(counts))] = 0
+    stated[np.isinf(stated)] = np.nan
+    known = np.isfinite(counts)
+    fertile = known & (age >= 12 * 15) & (age < 12 * 50)
+    if fertile.sum() >= 50 and (share := (counts[fertile] > 0).mean()) > MOST_MOTHERS_IN_A_YEAR:
+        raise InputError(
+            f"{sheet.source}: {share:.0%} of the women aged 15-49 had a birth in the last year, "
+            "which no population has. Are the other women in the file? If the column has codes, "
+            f"name that for a birth: {option('yes', {'births_last_year': 'CODE'})}"
+        )
+    if len(age) >= 100 and (stated > 0).all():
+        sheet.warn(PER_MOTHER)
+        doubts[PER_MOTHER] = stated > 0
+    faults: dict[str, Reasons] = {
+        "births": {
+            "births in the last year not known": ~known,
+            "more births in the last year than her parity": known & (counts > stated),
+        },
+        "intervals": {},
+        "parity": {} if parity is None else {"parity not known": np.isnan(stated)},
+    }
+    fields = {
+        "births": None,
+        "last_birth": None,
+        "parity": None if parity is None else stated,
+        "births_last_year": np.where(known, counts, np.nan),
+        "doubts": {"last_birth_rates": doubts},
+    }
+    return fields, faults

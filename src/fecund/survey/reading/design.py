@@ -6,6 +6,7 @@ import numpy as np
 
 from fecund.notes import Level
 from fecund.survey.reading import answers, roles
+from fecund.survey.reading.programmes import UNMARKED, Programme
 from fecund.survey.women import WEIGHT_OF_ZERO, Reasons
 from fecund.tables import categories, numbers
 from fecund.tables.sheet import Sheet, key
@@ -68,6 +69,7 @@ def sampling(
     named: Mapping[str, str],
     surveys: Array | None = None,
     spares: Mapping[str, str] | None = None,
+    programme: Programme = UNMARKED,
 ) -> tuple[Array, Array, Array, Reasons]:
     """Each woman's weight and cluster, and each cluster's stratum."""
     size, weight = len(sheet), np.ones(len(sheet))
@@ -91,7 +93,12 @@ def sampling(
             Level.DETAIL,
         )
     if absent := [role for role in ("weight", "cluster", "stratum") if role not in named]:
-        sheet.notice(f"no column for {', '.join(absent)}, so the errors assume none")
+        remark = f"no column for {', '.join(absent)}, so the errors assume none"
+        if usual := [programme.columns[x].split()[0] for x in absent if x in programme.columns]:
+            remark += f". {programme.name} files usually have {', '.join(usual)}"
+        # A programme's sample is seldom self-weighting.
+        is_grave = "weight" in absent and programme.name
+        sheet.notice(remark, Level.WARNING if is_grave else Level.NOTICE)
     faults = {
         WEIGHT_OF_ZERO: weight == 0,
         "weight missing": np.isnan(weight),
@@ -162,8 +169,10 @@ def only_ever_married(
     """The women of surveys that left out the never-married, and have no factor to restore them."""
     marked = np.zeros(surveys.max() + 1, dtype=bool)
     if name := found.columns.get("sample_type"):
-        marked = np.bincount(surveys, answers.flag(sheet, name[0], found.programme) == 1) > 0
+        said = answers.flag(sheet, name[0], found.programme, role="sample_type")
+        marked = np.bincount(surveys, said == 1) > 0
     if married is not None:
+        marked &= np.bincount(surveys, np.isnan(married)) <= 0.1 * np.bincount(surveys)
         marked |= (np.bincount(surveys, np.isfinite(married)) >= 100) & (
             np.bincount(surveys, ~np.isnan(married)) == np.bincount(surveys)
         )

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -10,10 +11,12 @@ from fecund import limits
 from fecund.errors import InputError, option
 from fecund.notes import Level
 from fecund.survey.reading import programmes, roles
-from fecund.tables import categories, dates, files, numbers, totals
+from fecund.tables import categories, dates, files, labels, missing, numbers, totals
 from fecund.tables.grid import Request
 from fecund.tables.sheet import Sheet, key
 from fecund.values import Array, listed
+
+IN_ARCHIVE = r"[a-z]{2}br\w{4}|bh|births"  # the names of a file of births
 
 
 @dataclass(frozen=True)
@@ -61,18 +64,36 @@ def joined_codes(sheet: Sheet, columns: roles.Columns) -> Array:
     return first
 
 
+def _without_birth(
+    sheet: Sheet, columns: Mapping[str, roles.Columns], programme: programmes.Programme
+) -> Array:
+    """The rows of a long file that stand for no birth, as that of a childless woman does."""
+    name, code = columns["birth"][0], programme.not_applicable.get("birth", 0)
+    kind = missing.judge(sheet, name, rf"(0+|8888|{code})(\.0+)?")
+    blank = sheet.convert(name, lambda cell: kind(cell) == missing.Kind.NOT_APPLICABLE, bool)
+    mother = pd.factorize(joined_codes(sheet, columns["mother"]))[0]
+    dated, undated = (np.bincount(mother, marks) > 0 for marks in (~blank, blank))
+    # If few mothers have a blank row, it is a birth that lacks its date.
+    is_padded = (dated & undated).sum() > dated.sum() / 2
+    return blank if is_padded else blank & (np.bincount(mother) == 1)[mother]
+
+
 def join(
     file: files.Source,
     women: Sheet,
     ids: Array,
-    mapping: Mapping[str, str],
-    where: Mapping[str, str],
+    mapping: Mapping[str, Any],
+    where: Mapping[str, Any],
     order: str | None,
     id_columns: roles.Columns = (),
     interview: Array | None = None,
     programme: programmes.Programme = programmes.UNMARKED,
+    is_long: bool = False,
 ) -> Joined:
-    """Join a file with a row per birth to the women's `ids`, keeping rows that match `where`."""
+    """Join a file with a row per birth to the women's `ids`, keeping rows that match `where`.
+
+    A file that `is_long` holds the women too, so a row may be there for no birth.
+    """
     named = {**mapping, **{f"where {name}": name for name in where}}
     joins = "+".join(map(key, id_columns)) or key(mapping.get("id", "id"))
     columns: dict[str, roles.Columns] = {}
@@ -102,11 +123,13 @@ def join(
             )
         return [name for names in columns.values() for name in names]
 
-    known = roles.KNOWN | set(map(key, named.values()))
-    request = Request(known, choose, member=r"[a-z]{2}br\w{4}|bh")
-    sheet = without_total(files.read(file, request, women.hints), [])
+    known = roles.KNOWN | {key(part) for name in named.values() for part in listed(name, "+")}
+    sheet = files.read(file, Request(known, choose, member=IN_ARCHIVE), women.hints)
+    sheet = labels.as_values(without_total(sheet, []), sheet.cells)
+    if is_long:
+        sheet = sheet.take(~_without_birth(sheet, columns, programme))
     for name, answers in where.items():
-        wanted = categories.any_of(listed(answers))
+        wanted = categories.named(sheet, columns[f"where {name}"][0], answers)
         kept = categories.flags(sheet, columns[f"where {name}"][0], wanted) == 1
         if not kept.any():
             raise InputError(f"{sheet.source}: no row has {name}={answers}")
@@ -115,6 +138,8 @@ def join(
         )
         sheet = sheet.take(kept)
 
+    if not len(sheet):
+        raise InputError(f"{sheet.source}: no row has a date in {columns['birth'][0]!r}")
     mother = pd.Index(ids).get_indexer(joined_codes(sheet, columns["mother"]))
     if (mother < 0).mean() > 0.5:
         sheet.refuse(mother < 0, columns["mother"][0], f"is no woman's id in {women.source}")
@@ -143,7 +168,7 @@ def join(
         sheet.fail(rows[slot.argmax()], columns["mother"][0], f"has over {limits.BIRTHS} births")
     history = np.full((len(ids), slot.max(initial=0) + 1), np.nan, dtype=np.float32)
     history[mother[rows], slot] = when[rows]
-    women.notices.extend(sheet.notices)
+    women.adopt(sheet)
     return Joined(history, sheet.source, float((mother < 0).mean()), first)
 
 
@@ -151,8 +176,8 @@ def from_file(
     file: files.Source,
     women: Sheet,
     ids: Array,
-    mapping: Mapping[str, str],
-    where: Mapping[str, str],
+    mapping: Mapping[str, Any],
+    where: Mapping[str, Any],
     order: str | None,
 ) -> Array:
     """The dates alone of `join`, for programs written against 1.0.0."""

@@ -1,5 +1,6 @@
 """A file's dates as months before the interview, refusing columns that hold something else."""
 
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -57,6 +58,8 @@ def interviews(sheet: Sheet, found: roles.Roles, order: str | None, surveys: Arr
     if columns := found.columns.get("interview"):
         interview = histories.read_dates(sheet, columns, order)
         return np.where(np.isinf(interview), np.nan, interview)
+    if found.is_timeless:
+        return np.zeros(len(sheet))
     last = np.full(len(sheet), np.nan)
     if columns := found.columns.get("last_birth"):
         last = np.nan_to_num(histories.read_dates(sheet, columns, order), nan=np.nan, posinf=np.nan)
@@ -100,6 +103,12 @@ def ages(sheet: Sheet, found: roles.Roles, order: str | None, interview: Array) 
     """Age in months. Completed years, or a year of birth without its month, stand for mid-year."""
     if "born" in found.columns:
         born = histories.read_dates(sheet, found.columns["born"], order, interview)
+        if len(born) >= 10 and ((born > 0) & (born < 100) & (interview > 500)).mean() > 0.9:
+            advice = option("columns", {"born": "none", "age": "NAME"})
+            raise InputError(
+                f"{sheet.source}: {found.named['born']!r} holds ages or codes, and not her date of "
+                f"birth. Map that date, or her age: {advice}"
+            )
         _refuse_years(sheet, found, "born", born, interview)
         age = np.floor(interview - born)
     else:
@@ -130,3 +139,16 @@ def months_ago(
         ago[ago > np.floor(ago)] = -np.inf  # a wait is counted in months, so its start needs one
     file_checks.refuse_other_than_dates(sheet, role, columns[0][0], ago, age)
     return ago if role == "birth" else ago[:, 0]
+
+
+@dataclass(frozen=True)
+class Clock:
+    """The `order` of day and month in the file, and each woman's month of interview and age."""
+
+    order: str | None
+    interview: Array
+    age: Array
+
+    def months_ago(self, sheet: Sheet, found: roles.Roles, role: str) -> Any:
+        """Months since the role's events."""
+        return months_ago(sheet, found, role, self.order, self.interview, self.age)
