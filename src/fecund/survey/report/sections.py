@@ -14,7 +14,7 @@ from fecund.display.papers import Item
 from fecund.methods import METHODS
 from fecund.notes import Kind, Level, Note, of_kind
 from fecund.survey.analysis import Analysis
-from fecund.survey.report import dates, labels, summary
+from fecund.survey.report import births, dates, labels, ranked, summary
 
 MOST_QUOTED = 4
 
@@ -138,6 +138,8 @@ def section(result: Analysis, paper: str) -> list[Item]:
     about = f"{METHODS[paper].about} {METHODS[paper].in_survey}".format(**asdict(result.settings))
     items: list[Item] = [markup.paragraph(about.strip())]
     items += dates.periods(result) if paper == "last_birth_rates" else []
+    if ranked.is_needed(result):
+        return [*items, *_rejected(rows), *ranked.spread(rows)]
     items += [*_contradictions(rows), *_rejected(rows), *papers.items(rows, paper)]
     if paper in ("open_status", "birth_counts"):
         items += _by_h(labels.applied(result, result.by_h[paper]), paper)
@@ -179,9 +181,12 @@ def page(result: Analysis) -> str:
     with matplotlib.rc_context():
         sections = {
             "The file": overview(result),
+            **({"Dates of births": shown} if (shown := births.items(result)) else {}),
             **{papers.TITLES[name]: section(result, name) for name in methods},
             "Women left out": left_out(result),
             "Columns and settings": inputs(result),
         }
         title = f"Fertility estimates from {PurePath(result.survey.source).name}"
+        if ranked.is_needed(result):
+            return render(title, [*ranked.opening(result), *summary.warnings(result)], sections)
         return render(title, summary.items(result), sections)
