@@ -13,7 +13,7 @@ from fecund.paths import ROOT
 SOURCE = ROOT / "src" / "fecund"
 # A part may import only from the layers above its own.
 LAYERS = [
-    {"errors", "limits", "notes", "paths", "progress", "methods", "PAPERS"},
+    {"errors", "limits", "notes", "paths", "progress", "threads", "methods", "PAPERS"},
     {"values"},
     {"models", "inference", "tables", "simulation", "display"},
     {"estimators"},

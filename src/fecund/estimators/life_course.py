@@ -1,8 +1,9 @@
 """Fit the life-course model to weighted birth histories, and sum up its answers by age."""
 
 import math
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import replace
+from functools import cached_property, partial
 
 import numpy as np
 from scipy.special import expit, logit
@@ -12,12 +13,14 @@ from fecund.inference.intervals import Estimate, missing, positive
 from fecund.inference.tally import Tally
 from fecund.models import life_course as model
 from fecund.models import life_course_rates as rates
+from fecund.threads import mapped
 from fecund.values import Array
 
 NAME = "life_course"
 PARAMETERS = ("stopped", "m", "birth_within_5")
 FEWEST_MOTHERS, FEWEST_INTERVALS = 100, 50
 BLOCK = 4000  # histories worked on at once, which fit in the processor's cache
+MOST_THREADS = 4  # more would only wait for Python's lock
 PILOT = 10_000  # histories from which a larger sample takes its starting values
 FOR_SLOPES = 250  # histories of each age group from which derivatives are averaged
 # The climb ends with a step whose squared length, in standard errors, is under TIGHT, or LOOSE in a
@@ -27,15 +30,21 @@ PER_HISTORY = 7e-6
 TIGHT, LOOSE, LARGE, MOST_STEPS = 0.005, 0.5, 40_000, 200
 
 
+def _whole(months: Array) -> Array:
+    return np.fmax(months + 1, 0).round().astype(np.uint64)
+
+
 def _distinct(age: Array, births: Array) -> tuple[Array, Array]:
     """One woman for each distinct history, by length of open interval, and each woman's place.
 
     Fitting these, with their summed weights, makes the order of a file's rows irrelevant, and
     two equal rows the same as one of twice the weight.
     """
-    months = np.nan_to_num(np.column_stack([age, births]) + 1).round().astype(np.uint64)
-    mixed = months @ np.cumprod(np.full(months.shape[1], 0x9E3779B97F4A7C15, dtype=np.uint64))
-    key = months[:, 1] << np.uint64(53) | mixed >> np.uint64(11)
+    mixed = np.zeros(len(age), dtype=np.uint64)
+    factors = np.cumprod(np.full(1 + births.shape[1], 0x9E3779B97F4A7C15, dtype=np.uint64))
+    for column, factor in zip((age, *births.T), factors, strict=True):
+        mixed += _whole(column) * factor
+    key = _whole(births[:, 0]) << np.uint64(53) | mixed >> np.uint64(11)
     _, first, place = np.unique(key, return_index=True, return_inverse=True)
     return first, place
 
@@ -43,22 +52,37 @@ def _distinct(age: Array, births: Array) -> tuple[Array, Array]:
 class _Sample:
     """Distinct histories in blocks. Their weights average 1, which sets the priors' strength."""
 
-    def __init__(self, age: Array, births: Array, weight: Array) -> None:
+    def __init__(self, age: Array, births: Array, women: Array, weight: Array) -> None:
         self.weight = weight / weight.mean()
-        self.rows = np.array_split(np.arange(len(age)), -(-len(age) // BLOCK))
-        self.blocks = [model.Mothers(age[rows], births[rows]) for rows in self.rows]
+        self.rows = np.array_split(np.arange(len(women)), -(-len(women) // BLOCK))
+        self.age, self.births, self.women = age, births, women
+        self.map = partial(mapped, threads=min(len(self.rows) // 3 * 2, MOST_THREADS))
+
+    @cached_property
+    def blocks(self) -> list[model.Mothers]:
+        parts = (self.women[rows] for rows in self.rows)
+        return list(self.map(lambda who: model.Mothers(self.age[who], self.births[who]), parts))
+
+    def scores(self, at: Array) -> list[Array]:
+        """Each block's scores. They take the place of the blocks in memory."""
+        blocks = dict(enumerate(self.blocks))
+        del self.blocks
+        return list(self.map(lambda i: model.Likelihood(at, blocks.pop(i)).scores(), list(blocks)))
 
     def posterior(self, at: Array, curvature: bool) -> tuple[float, Array, Array]:
         """The log posterior, its gradient and, if asked, the scores' estimate of its curvature."""
         precision, away = rates.PRIOR_SD**-2, at - rates.PRIOR_MEAN
         height, slope, bend = -precision @ away**2 / 2, -precision * away, np.diag(precision)
-        for rows, mothers in zip(self.rows, self.blocks, strict=True):
+
+        def sums(rows: Array, mothers: model.Mothers) -> tuple[float, Array, Array | float]:
             found, weight = model.Likelihood(at, mothers), self.weight[rows]
-            height += weight @ found.log
-            if curvature:
-                scores = found.scores()
-                bend += scores.T @ (weight[:, None] * scores)
-            slope += weight @ scores if curvature else found.scores(weight)
+            if not curvature:
+                return weight @ found.log, found.scores(weight), 0
+            scores = found.scores()
+            return weight @ found.log, weight @ scores, scores.T @ (weight[:, None] * scores)
+
+        for part in self.map(sums, self.rows, self.blocks):
+            height, slope, bend = height + part[0], slope + part[1], bend + part[2]
         if curvature:  # far from the mode the scores have a mean, which is no part of their spread
             total = slope + precision * away
             bend -= np.outer(total, total) / len(self.weight)
@@ -108,7 +132,8 @@ class Fit:
     def __init__(
         self, age: Array, births: Array, weight: Array | None = None, quick: bool = False
     ) -> None:
-        self.age, self.births = np.asarray(age, dtype=float), np.asarray(births, dtype=float)
+        self.age, self.births = np.asarray(age, dtype=float), np.asarray(births)
+        self.births = self.births.astype(np.result_type(self.births, np.float32), copy=False)
         self.weight = np.ones(len(age)) if weight is None else np.asarray(weight, dtype=float)
         if len(age) < FEWEST_MOTHERS:
             raise NoEstimate(f"under {FEWEST_MOTHERS} mothers")
@@ -117,22 +142,23 @@ class Fit:
         if np.count_nonzero(self.births[:, 1:] >= 0) < FEWEST_INTERVALS:
             raise NoEstimate(f"under {FEWEST_INTERVALS} closed birth intervals")
         self._first, self._place = _distinct(self.age, self.births)
-        distinct = (
-            self.age[self._first],
-            self.births[self._first],
-            np.bincount(self._place, self.weight),
-        )
-        self._sample, at = _Sample(*distinct), rates.PRIOR_MEAN
+        summed, size = np.bincount(self._place, self.weight), len(self._first)
+
+        def sample(every: int) -> _Sample:
+            return _Sample(self.age, self.births, self._first[::every], summed[::every])
+
+        self._sample, at = sample(1), rates.PRIOR_MEAN
         with np.errstate(all="ignore"):  # a step too far is rejected by its height
-            size = len(self._first)
             # A huge sample has a second pilot, which saves it many steps.
             for every in (size // PILOT, 0 if quick else size // (8 * PILOT)):
                 if every > 1:
-                    at = _Sample(*(x[::every] for x in distinct)).climb(at, LOOSE)
+                    at = sample(every).climb(at, LOOSE)
             if not (quick and size // PILOT > 1):
                 at = self._sample.climb(at, TIGHT if size < LARGE else PER_HISTORY * size)
         self.coefficients = at
-        outlooks = [model.outlook(self.coefficients, block) for block in self._sample.blocks]
+        outlooks = list(
+            self._sample.map(lambda block: model.outlook(at, block), self._sample.blocks)
+        )
         self.outlook = model.Outlook(*np.hstack(outlooks)[:, self._place])
 
     def _slopes(self, group: Array, groups: int) -> Array:
@@ -175,19 +201,22 @@ class Fit:
         change[:, 0, 1], change[:, 1, 1] = -points[:, 1] / fecund, 1 / fecund
 
         each, precision = self._sample.weight, rates.PRIOR_SD**-2
-        scores, bend = np.empty((len(each), len(precision))), np.diag(precision)
-        for rows, mothers in zip(self._sample.rows, self._sample.blocks, strict=True):
-            scores[rows] = found = model.Likelihood(self.coefficients, mothers).scores()
+        scores, bend = self._sample.scores(self.coefficients), np.diag(precision)
+        for rows, found in zip(self._sample.rows, scores, strict=True):
             bend += found.T @ (each[rows, None] * found)
         slopes = np.einsum("gfc,gft->cgt", self._slopes(group, groups), change)
         sway = np.linalg.solve(bend, slopes.reshape(len(bend), -1))
-        influence = (sway.T * (len(each) / len(group))) @ scores.T
-        influence = (influence - (influence @ each / len(each))[:, None]).take(self._place, axis=1)
-        for number in range(groups):
-            rows = np.flatnonzero(group == number)
-            away = np.array([x[rows] for x in self.outlook]) - means[number, :, None]
-            influence[3 * number : 3 * number + 3, rows] += change[number].T @ away / sizes[number]
-        tally = totals(influence)
+        through_fit = sway.T * (len(each) / len(group))
+
+        def influences() -> Iterator[Array]:
+            for number, rows in enumerate(np.flatnonzero(group == x) for x in range(groups)):
+                found = np.hstack([through_fit[3 * number :][:3] @ block.T for block in scores])
+                found = (found - (found @ each / len(each))[:, None]).take(self._place, axis=1)
+                away = np.array([x[rows] for x in self.outlook]) - means[number, :, None]
+                found[:, rows] += change[number].T @ away / sizes[number]
+                yield from found
+
+        tally = totals(influences())
         variances = np.diag(tally.covariance(np.eye(3 * groups))) + precision @ sway**2
         return [
             (

@@ -38,11 +38,11 @@ class Waits:
         """Turn a survival function of (months, *parameters) into the chance of each class."""
         wanted = np.concatenate([self.first - 1, np.where(self.closed, self.last, 0)])
         months, places = np.unique(wanted, return_inverse=True)
-        before, after = np.split(places, 2)
+        before, after, closed = *np.split(places, 2), 1.0 * self.closed
 
         def probabilities(points: Array) -> Array:
-            waiting = sf(months, *np.moveaxis(points, -1, 0)[..., None])
-            return waiting.take(before, -1) - waiting.take(after, -1) * self.closed
+            waiting = sf(months, *(points[..., i, None] for i in range(points.shape[-1])))
+            return waiting.take(before, -1) - waiting.take(after, -1) * closed
 
         return probabilities
 
@@ -67,12 +67,12 @@ def three_state(waits: Waits, counts: Array) -> Family:
     ]
     starts.append((1 - pace, pace, 1))  # a hill of its own, where month 1 alone is in excess
     grids = _SHARE, np.append(0, _CHANCE[1:]), _CHANCE
-    return Family(("theta", "p", "r"), waits.chances(model.sf), grids, np.array(starts))
+    return Family(("theta", "p", "r"), waits.chances(model.unchecked_sf), grids, np.array(starts))
 
 
 def geometric(waits: Waits, counts: Array) -> Family:
     """One monthly chance `r` for everyone: Nair's law at theta = 0."""
-    chances = waits.chances(lambda months, r: model.sf(months, 0, r, r))
+    chances = waits.chances(lambda months, r: np.exp(months * np.log(np.maximum(1 - r, 1e-100))))
     return Family(("r",), chances, (_CHANCE,), np.array([[_typical_chance(waits, counts)]]))
 
 
@@ -81,7 +81,9 @@ def beta_geometric(waits: Waits, counts: Array) -> Family:
     pace = _typical_chance(waits, counts)
     starts = np.array([[pace, 0.1 * pace], [min(3 * pace, 0.9), 3 * pace]])
     grids = _CHANCE, np.array([0, 0.002, 0.01, 0.03, 0.1, 0.3, 1, 3, 10, 100])
-    return Family(("mean", "spread"), waits.chances(model.beta_geometric_sf), grids, starts)
+    return Family(
+        ("mean", "spread"), waits.chances(model.unchecked_beta_geometric_sf), grids, starts
+    )
 
 
 LAWS = {"likelihood": three_state, "geometric": geometric, "beta_geometric": beta_geometric}

@@ -40,7 +40,7 @@ def derivatives(
     size = points.shape[1]
     nodes, weights = _stencil(size, order)
     steps = STEPS[order] * scales
-    steps = np.where(points + order * steps > high, -steps, steps)
+    np.negative(steps, out=steps, where=points + order * steps > high)
     found = function(points[:, None] + nodes * steps[:, None])
     if order == 1:
         return found[:, 0], (found[:, :0:-1] - found[:, :1]) / steps[..., None], np.empty(0)

@@ -75,7 +75,7 @@ class Family:
         logs, scores, bends, divisor = self._derivatives(points, order)
         weighted = scores * tables[:, None]
         information = weighted @ scores.mT
-        squares = np.diagonal(information, axis1=1, axis2=2).copy()
+        squares = information.diagonal(axis1=1, axis2=2).copy()
         if order > SCORING:
             information -= (bends @ (tables / divisor)[..., None]).reshape(information.shape)
         return [np.vecdot(tables, logs), weighted.sum(axis=2), information, squares]
@@ -120,36 +120,45 @@ def climb(
     """
     problems, tries, size = starts.shape
     points = starts.reshape(-1, size).astype(float)
-    held = np.broadcast_to(fixed, starts.shape).reshape(-1, size)
-    tables = np.repeat(np.broadcast_to(counts, (problems, counts.shape[-1])), tries, axis=0)
-    low, high = family.bounds
+    movable = ~(np.zeros(starts.shape, dtype=bool) | fixed).reshape(-1, size)
+    tables = counts[None] if counts.ndim == 1 else np.repeat(counts, tries, axis=0)
+    (low, high), rounding = family.bounds, ROUNDING * tables[0].sum()
     heights, slopes, information, squares = state = family.surface(points, tables, order)
     damping = np.full(len(points), {SCORING: 1e-2, NEWTON: 1e-5, EXACT: 1e-10}[order])
-    rounding = ROUNDING * tables[0].sum()
-    active = np.arange(len(points))
+    active, gain = np.arange(len(points)), max(gain, rounding)
+    ease, stiffen = (0.3, 4) if order == SCORING else (0.1, 30)
     for _ in range(MAX_STEPS):
-        here, slope = points[active], slopes[active]
-        free = ~(held[active] | ((here <= low) & (slope < 0)) | ((here >= high) & (slope > 0)))
-        units = free / np.sqrt(squares[active] + 1e3 * rounding + 1e-300)
-        step = _step(slope, information[active], units, damping[active], order)
-        trial = np.clip(here + step, low, high)
-        there = family.surface(trial, tables[active], order)
+        here, slope, bend = points.take(active, 0), slopes.take(active, 0), information[active]
+        blocked = np.where(slope < 0, here <= low, (here >= high) & (slope > 0))
+        free = movable.take(active, 0) & ~blocked
+        units = free / np.sqrt(squares.take(active, 0) + (1e3 * rounding + 1e-300))
+        step = _step(slope, bend, units, damping[active], order)
+        trial = np.minimum(np.maximum(here + step, low), high)
+        promise = np.vecdot(slope, trial - here)
+        if order > SCORING and (last := np.vecdot(slope, step) < 2 * gain).any():
+            # So short a step of Newton's needs no trial: the parabola says where it ends.
+            ended, change = active[last], (bend[last] @ (trial - here)[last, :, None])[..., 0]
+            heights[ended] += promise[last] - np.vecdot(change, (trial - here)[last]) / 2
+            points[ended], slopes[ended] = trial[last], slope[last] - change
+            active, trial, promise = active[~last], trial[~last], promise[~last]
+        if not len(active):
+            break
+        there = family.surface(trial, tables if len(tables) == 1 else tables[active], order)
         rise = there[0] - heights[active]
         # Damp more when the rise falls well short of what the slope promised.
-        kept = rise > np.vecdot(slope, trial - here) / 8
-        ease, stiffen = (0.3, 4) if order == SCORING else (0.1, 30)
-        damping[active] = np.maximum(damping[active] * np.where(kept, ease, stiffen), 1e-10)
+        change = np.where(rise > promise / 8, ease, stiffen)
+        damping[active] = np.maximum(damping[active] * change, 1e-10)
         # The last step gains less than rounding, yet doubles the digits of the point.
-        better = rise > -rounding
+        better = (rise > -rounding).nonzero()[0]
+        moved = active[better]
         for whole, part in zip([points, *state], [trial, *there], strict=True):
-            whole[active[better]] = part[better]
-        going = np.abs(rise) > max(gain, rounding)
+            whole[moved] = part.take(better, 0)
+        going = (rise := np.abs(rise)) > gain
         if goal is not None:
-            reached = heights.reshape(problems, tries).max(axis=1) >= goal
-            hopeless = np.abs(rise) * PATIENCE < goal[active // tries] - heights[active]
-            going &= ~(reached[active // tries] | hopeless)
-        active = active[going]
-        if not len(active):
+            short = goal - heights.reshape(problems, tries).T
+            short = np.where(short.min(axis=0) > 0, short, np.inf).T.ravel()  # none, once reached
+            going &= rise * PATIENCE >= short[active]
+        if not len(active := active[going]):
             break
     best = heights.reshape(problems, tries).argmax(axis=1) + tries * np.arange(problems)
     unfinished = np.zeros(len(points), dtype=bool)
@@ -173,5 +182,5 @@ def maximise(family: Family, counts: Array) -> Top:
     top = climb(family, counts, top.point[None], gain=0, order=EXACT)
     # A top that lies on a bound with no slope is reached from within, short of it by rounding.
     on_bound = np.abs(top.point - family.bounds) < 1e-9 * family.scales(top.point)
-    point = np.select(list(on_bound), list(family.bounds), top.point[0])
+    point = np.where(on_bound.any(axis=0), np.where(on_bound[0], *family.bounds), top.point[0])
     return Top(point, top.log_likelihood[0], top.converged[0], top.slope[0])

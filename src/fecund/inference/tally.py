@@ -18,7 +18,10 @@ _BLOCK = 2_000_000  # cells of a dense block, which bound the memory
 
 @dataclass(frozen=True)
 class _Squares:
-    """A covariance matrix, kept as the weighted sum of the outer products of sparse `rows`."""
+    """A covariance matrix, kept as the weighted sum of the outer products of sparse `rows`.
+
+    Those with positive `weights` come first.
+    """
 
     rows: sparse.csr_array
     weights: Array
@@ -36,7 +39,11 @@ class _Squares:
         total, size = np.zeros((width, width)), _BLOCK // max(width, 1)
         for start in range(0, height, size):
             dense = (self.rows if height <= size else self.rows[start : start + size]).toarray()
-            total += dense.T @ (self.weights[start : start + size, None] * dense)
+            weights = self.weights[start : start + size]
+            dense *= np.sqrt(np.abs(weights))[:, None]
+            # The product of a matrix with itself takes half the time of another.
+            added, taken = np.split(dense, [np.count_nonzero(weights > 0)])
+            total += added.T @ added - taken.T @ taken
         return total
 
 

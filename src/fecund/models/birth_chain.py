@@ -169,25 +169,26 @@ def births_before_last(
     on = grid(_QUARTER, age)
     chances, (_, cohorts, ages) = Chances(on, chain.coefficients, chain.twins), on.shape
     reach, lags = chances.reach(int(parity.max())), np.arange(min(months // _QUARTER + 2, ages))
-    here = np.arange(ages)[:, None]
-    earlier = (here - lags).clip(0)
-    closing = on.closing[:, earlier, here]
+    here = np.arange(ages)
+    earlier = (here - lags[:, None]).clip(0)
+    closing = (on.closing[:, earlier, here] * (lags[:, None] <= here)).transpose(1, 2, 0)
 
-    # By (parity - 1, cohort, age at that birth, quarters before it).
-    births = np.zeros((len(reach), cohorts, ages, len(lags)))
-    births[..., 0] = 1
+    # By (parity - 1, quarters before that birth, age at it, cohort), for long runs in memory.
+    births = np.zeros((len(reach), len(lags), ages, cohorts))
+    births[:, 0] = 1
     for k in range(1, len(reach)):
-        leaving = chances.leaving(k, reach[k - 1])[:, :, earlier]
-        previous = np.einsum("cjxl,jxl->cxl", leaving, closing * (lags <= here))
-        previous[..., 0] = chain.twins * reach[k - 1]
-        previous /= reach[k][..., None]
+        leaving = chances.leaving(k, reach[k - 1]).transpose(2, 1, 0)[earlier]
+        previous = np.einsum("lxj,lxjc->lxc", closing, leaving)
+        previous[0] = chain.twins * reach[k - 1].T
+        previous /= reach[k].T
         for lag in lags:
-            before = births[k - 1, :, : ages - lag, : len(lags) - lag]
-            births[k, :, lag:, lag:] += previous[:, lag:, lag, None] * before
+            before = births[k - 1, : len(lags) - lag, : ages - lag]
+            births[k, lag:, lag:] += previous[lag, lag:] * before
 
     # Two births d quarters apart are 3d - 2 to 3d + 2 months apart, most often 3d.
     spread = np.maximum(_QUARTER - abs(np.arange(months + 1) - _QUARTER * lags[:, None]), 0) / 9
     spread[0] = np.arange(months + 1) == 0
     places = parity.astype(int) - 1, on.cohort(age), on.age_step(age - since_last)
     kinds, rows = np.unique(np.ravel_multi_index(places, reach.shape), return_inverse=True)
-    return births.reshape(-1, len(lags))[kinds] @ spread, rows
+    order, cohort, step = np.unravel_index(kinds, reach.shape)
+    return births[order, :, step, cohort] @ spread, rows

@@ -58,6 +58,21 @@ def sf(months: ArrayLike, theta: ArrayLike, p: ArrayLike, r: ArrayLike) -> Array
     return shares.adolescent + shares.ovulating
 
 
+def _power(base: Array, t: Array) -> Array:
+    exponent = t * np.log(base)
+    exponent[exponent < -600] = -600  # exp is twenty times slower where it underflows
+    return np.exp(exponent, out=exponent)
+
+
+def unchecked_sf(t: Array, theta: Array, p: Array, r: Array) -> Array:
+    """`sf` in half the steps, for the fits, which stay in range and call it thousands of times."""
+    larger, smaller = (np.maximum(1 - pick(p, r), 1e-100) for pick in (np.minimum, np.maximum))
+    gap = np.minimum(np.maximum(np.abs(p - r) / larger, 1e-100), 1 - 1e-16)
+    slow = np.where(p < r, theta, 1 - theta)  # the share that multiplies the larger of q and s
+    moved = np.expm1(t * np.log1p(-gap)) * (theta * p / (gap * larger))
+    return _power(larger, t) * (slow - moved) + _power(smaller, t) * (1 - slow)
+
+
 def pmf(months: ArrayLike, theta: ArrayLike, p: ArrayLike, r: ArrayLike) -> Array:
     """P(T = months), from month 1 (equation 10)."""
     return np.asarray(r) * states(np.asarray(months) - 1, theta, p, r).ovulating
@@ -82,12 +97,15 @@ def beta_geometric_sf(months: ArrayLike, mean: ArrayLike, spread: ArrayLike) -> 
     `spread` = 0 is the geometric law.
     """
     t = values.non_negative("months", months).astype(int)
-    elapsed = np.arange(t.max())
-    chance = values.non_negative("mean", mean, 1) / (
-        1 + values.non_negative("spread", spread) * elapsed
-    )
-    waiting = np.cumprod(1 - chance, axis=-1)
-    return np.concatenate([np.ones((*waiting.shape[:-1], 1)), waiting], axis=-1)[..., t]
+    mean, spread = values.non_negative("mean", mean, 1), values.non_negative("spread", spread)
+    return unchecked_beta_geometric_sf(t, mean, spread)
+
+
+def unchecked_beta_geometric_sf(t: Array, mean: Array, spread: Array) -> Array:
+    """`beta_geometric_sf` for the fits."""
+    stays = 1 - mean / (1 + spread * np.abs(np.arange(-1.0, t.max())))
+    stays[..., 0] = 1
+    return stays.cumprod(axis=-1).take(t.astype(int), axis=-1)
 
 
 def _moment_terms(months: Array) -> Array:

@@ -16,10 +16,10 @@ Rates are per year, and dated by the birth to which a conception leads. `life_co
 how they vary with the coefficients.
 """
 
+from functools import cache
 from typing import Any, NamedTuple
 
 import numpy as np
-from scipy import sparse
 from scipy.special import expit
 
 from fecund.models import life_course_rates as rates
@@ -39,6 +39,8 @@ class Mothers:
         self.spans = Spans.of(age, births, ahead)
         self.columns = rates.columns(self.spans.cells, self.spans.first_birth)
         self.open_years = self.spans.open_years()
+        # Views, each of which takes longer to make than to multiply by.
+        self.by_cell = {name: getattr(self.spans, name).T for name in ("began", "lived", "ended")}
 
 
 class Likelihood:
@@ -67,17 +69,17 @@ class Likelihood:
         self.stop, self.own = expit(logit), np.exp(log_own)
         self.v, self.n = v, n = np.exp(coefficients[-1]), spans.closed + conceiving
         self.years = spans.open_years(ahead) if ahead else mothers.open_years
-        cells = spans.open_cells[: len(self.years)]
+        self.cells = cells = spans.open_cells[: len(self.years)].astype(np.intp)
 
         stop = self.stop[cells[:1]]
-        risk = self.sterility[cells] * self.years
+        risk = self.sterility.take(cells) * self.years
         still, self.odds = (1 - stop) * np.exp(-_running_sum(risk)), np.expm1(risk)
         prior = np.vstack([stop, still * self.odds, still[-1:]])
         if fecund:
             prior[:-1] = 0
 
         # A woman who turns sterile in a span is fecund for half of it.
-        within = self.birth[cells] * self.years
+        within = self.birth.take(cells) * self.years
         total = _running_sum(within)
         opened = np.vstack([0 * stop, total - within / 2, total[-1:]])
         self.hazard = self.own * (spans.lived @ self.birth + opened)
@@ -107,32 +109,32 @@ class Likelihood:
         of_birth, of_sterility, of_stop, of_own = self.mothers.columns
 
         def closed(
-            table: sparse.csr_array, each: Array | float, columns: Array, rate: Array | float = 1.0
+            table: str, each: Array | float, columns: Array, rate: Array | float = 1.0
         ) -> Array:
             if weights is None:
-                return np.reshape(each, (-1, 1)) * (table @ (columns * rate).T)
-            return columns @ (rate * (table.T @ (weights * each)))
+                return np.reshape(each, (-1, 1)) * (getattr(spans, table) @ (columns * rate).T)
+            return columns @ (rate * (self.mothers.by_cell[table] @ (weights * each)))
 
         def opened(amounts: Array, columns: Array, rate: Array | float = 1.0) -> Array:
             if weights is None:
                 return spans.open_table(amounts) @ (columns * rate).T
-            cells = spans.open_cells[: len(amounts)].ravel()
+            cells = self.cells[: len(amounts)].ravel()
             return columns @ (
                 rate * np.bincount(cells, (weights * amounts).ravel(), len(self.birth))
             )
 
         exposed = self.own * self.years * (_beyond(level) + level[1:-1] / 2)
         birth = (
-            closed(spans.ended, 1, of_birth)
-            - closed(spans.lived, self.own * level.sum(axis=0), of_birth, self.birth)
+            closed("ended", 1, of_birth)
+            - closed("lived", self.own * level.sum(axis=0), of_birth, self.birth)
             - opened(exposed, of_birth, self.birth)
         )
         turning = chance[1:-1] / (self.odds + 1e-300)
         sterility = opened(
             self.years * (turning - _beyond(chance)), of_sterility, self.sterility
-        ) - closed(spans.lived, 1, of_sterility, self.sterility)
-        stop = opened(chance[:1] - self.stop[spans.open_cells[:1]], of_stop) - closed(
-            spans.began, 1, of_stop, self.stop
+        ) - closed("lived", 1, of_sterility, self.sterility)
+        stop = opened(chance[:1] - self.stop[self.cells[:1]], of_stop) - closed(
+            "began", 1, of_stop, self.stop
         )
         expected = np.einsum("kw,kw->w", level, self.hazard)
         steps = self.v * np.arange(self.n.max() + 1)
@@ -149,13 +151,18 @@ def _sum_below(terms: Array, n: Array) -> Array:
     return (np.cumsum(terms) - terms)[n]
 
 
+@cache
+def _triangle(size: int) -> Array:
+    return np.tri(size)
+
+
 def _running_sum(by_span: Array) -> Array:
-    return np.tri(len(by_span)) @ by_span  # several times faster than cumsum
+    return _triangle(len(by_span)) @ by_span  # several times faster than cumsum
 
 
 def _beyond(by_fate: Array) -> Array:
     """For each span, the sum over the fates in which she is fecund beyond it."""
-    return np.tri(len(by_fate) - 2).T @ by_fate[2:]
+    return _triangle(len(by_fate) - 2).T @ by_fate[2:]
 
 
 class Outlook(NamedTuple):

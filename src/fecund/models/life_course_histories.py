@@ -95,6 +95,7 @@ class Spans:
     @classmethod
     def of(cls, age: Array, births: Array, ahead: float = AHEAD) -> Self:
         """Cut the histories of women who each have at least one birth."""
+        births = births.astype(float, copy=False)
         who, slot = np.nonzero(~np.isnan(births[:, 1:]))
         closed = np.bincount(who, minlength=len(age))
         start, parity = births[who, slot + 1], closed[who] - slot
@@ -126,7 +127,7 @@ class Spans:
             lived=_by_woman(years, cell, np.bincount(who, pieces, len(age)).astype(int), size),
             ended=_by_woman(ones, cell[last], closed, size),
             waited=np.maximum(waited - UNLIVED, 0),
-            open_cells=place[open_number].astype(np.intp),
+            open_cells=place[open_number].astype(np.int16),
         )
 
     def open_years(self, ahead: float = 0) -> Array:
@@ -136,5 +137,5 @@ class Spans:
     def open_table(self, amounts: Array) -> sparse.csr_array:
         """Amounts by (span, woman) in the open interval's first spans, as a (woman, cell) table."""
         spans, women = amounts.shape
-        cells = self.open_cells[:spans].T.ravel()
+        cells = self.open_cells[:spans].T.astype(np.int32, order="C").ravel()
         return _by_woman(amounts.T.ravel(), cells, np.full(women, spans), len(self.cells.age))

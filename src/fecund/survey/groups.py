@@ -7,6 +7,7 @@ uses one thread. So they are the same in any process, and on any number of cores
 import time
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
+from itertools import chain
 
 import numpy as np
 import pandas as pd
@@ -22,9 +23,11 @@ from fecund.survey.checks import against_counts, age_range, losses, misdating
 from fecund.survey.methods import life_course, steps
 from fecund.survey.settings import Settings
 from fecund.survey.women import Women
+from fecund.threads import mapped
 
 FEW_CLUSTERS_DF = 8
 MOST_WORKERS = 6  # each loads the libraries anew, in some 150 MB
+WOMEN_FOR_THREADS = 50_000
 SECONDS_FOR_WORKERS = 6  # less work than this does not repay their start
 _ONE_CLUSTER = Note("one cluster: the sampling error cannot be measured")
 _FEW_CLUSTERS = Note("few clusters: the interval is rough", Kind.FEW_CLUSTERS)
@@ -91,9 +94,19 @@ def _add(found: Found, paper: str, label: str, step: steps.Step) -> None:
 
 def _estimate(group: Group, plan: Plan, advance: Callable[[], object] = bool) -> Found:
     """One subgroup's results. `advance` is called after each paper."""
+    # Freeing one large block teaches glibc to reuse arrays' memory, which halves some fits' time.
+    bytes(32_000_000)
     found, women = Found(), group.women
-    for paper in plan.papers:
-        for step in steps.run(paper, women, plan.settings, group.before, plan.period):
+
+    def run(paper: str) -> list[steps.Step]:
+        return list(steps.run(paper, women, plan.settings, group.before, plan.period))
+
+    # The life-course model has threads of its own, and needs the memory.
+    light = [paper for paper in plan.papers if paper != "life_course"]
+    threads = 2 if len(women) > WOMEN_FOR_THREADS else 1
+    done = chain(mapped(run, light, threads=threads), map(run, plan.papers[len(light) :]))
+    for paper, its_steps in zip(plan.papers, done, strict=True):
+        for step in its_steps:
             _add(found, paper, group.label, step)
         advance()
     found.misdated = misdating.of_group(women, plan.groups, plan.misdated)
