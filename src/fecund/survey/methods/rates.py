@@ -126,7 +126,8 @@ def _from_dates(name: str, women: Women, births: Births, years: int, months: int
         for age, row in zip(GFR_AGE_GROUPS, rows[years + 1 :], strict=False)
         if np.isnan(row.estimate)
     ]
-    rows.append(_general(name, women, births, months).noting(leaves_out(unseen)))
+    general = _general(name, women, births, months)
+    rows.append(general if np.isnan(general.estimate) else general.noting(leaves_out(unseen)))
     note = months_note(months) if months != TFR_MONTHS else ""
     return tally, [*rows[:years], *(row.noting(note) for row in rows[years:])]
 
