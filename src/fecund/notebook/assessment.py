@@ -9,9 +9,12 @@ from matplotlib.figure import Figure
 from fecund.display import estimates, figures, markup
 from fecund.studies import stored
 
-# The stored tables keep their names, by which released notebooks select rows.
-_CASES = {"h varies, its law is used": "h varies, its distribution is used"}
 _METHODS = {"paper": "the paper's", "likelihood": "maximum likelihood"}
+
+
+def _in_words(case: str) -> str:
+    """The stored tables keep their terse names, by which released notebooks select rows."""
+    return case.replace("its law", "its distribution").replace("married under", "married for under")
 
 
 def over_counted(name: str, method: str) -> pd.DataFrame:
@@ -70,7 +73,7 @@ def bias_figure(paper: str, parameters: Sequence[str], method: str = "paper") ->
             axes.annotate(text, (x, level), textcoords="offset points", va="center", size=8, **side)
     axes.margins(x=0.13)
     axes.axvline(0, color=figures.GREY, linewidth=0.8)
-    axes.set_yticks(range(len(cases)), [_CASES.get(case, case) for case in cases])
+    axes.set_yticks(range(len(cases)), [_in_words(case) for case in cases])
     axes.set(xlabel="Error, per cent of the true value", ylim=(len(cases) - 0.5, -0.5))
     figures.legend(figure)
     return figure
