@@ -101,6 +101,7 @@ def test_the_plot_shows_the_summarys_numbers_and_leaves_settings_alone(result, t
     assert len(names) == 4 and f"{LABELS[1]}, pill" in names
     for what in ("asfr", "tfr", "alpha", "rate"):
         result.plot(what, new_axes()).figure.savefig(tmp_path / "labels_are_not_mathematics.png")
+    assert "Open status" in result.plot(ax=new_axes(), method="measured_h").get_title("left")
     result.write(tmp_path)
     assert (tmp_path / "report.html").is_file() and dict(matplotlib.rcParams) == before
 
@@ -221,6 +222,8 @@ def test_a_doubt_is_a_warning_at_the_callers_line_and_is_raised_once(frame):
         (lambda r, f: fecund.estimate(f, colums={}), "Did you mean 'columns'"),
         (lambda r, f: fecund.estimate(f, by=f.method), "not its values"),
         (lambda r, f: fecund.estimate(f, only="tfr"), "^only takes"),
+        (lambda r, f: fecund.read_survey(f, hints="cp1251"), "fecund.Hints"),
+        (lambda r, f: r.write(None), "must be a path"),
         (lambda r, f: fecund.read_survey(f, by="method"), "estimate"),
         (lambda r, f: fecund.read_survey(f.drop(columns="born")), r"columns=\{"),
         (lambda r, f: fecund.estimate(fecund.read_survey(f), yes={}), "to read_survey"),

@@ -1,7 +1,5 @@
 """What every run gives, whether from a survey or from a table."""
 
-import warnings
-from collections.abc import Iterable
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -10,7 +8,7 @@ import pandas as pd
 from fecund.display.brief import Brief, headline
 from fecund.errors import not_among
 from fecund.methods import LEADING, METHODS, RATE_SOURCES
-from fecund.notes import DataWarning, Kind, Level, Note, of_kind
+from fecund.notes import Kind, of_kind
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -21,14 +19,7 @@ _NUMBERS = ["estimate", "se", "lower", "upper"]
 _FAMILIES = ("asfr", "rate", "fecund")
 
 
-def warn(remarks: Iterable[str]) -> None:
-    """Raise each remark that the command would print, at the line that called our caller."""
-    for note in map(Note.of, remarks):
-        if note.level > Level.DETAIL:
-            warnings.warn(": ".join(filter(None, (note.source, note.text))), DataWarning, 3)
-
-
-def best_source(rows: pd.DataFrame) -> pd.DataFrame:
+def _best_source(rows: pd.DataFrame) -> pd.DataFrame:
     """Of birth rates, those of the best estimator that gives the most. Other rows are all kept."""
     if not (rows.paper == "last_birth_rates").all():
         return rows
@@ -93,13 +84,13 @@ class Results:
         """
         from fecund.display import panels  # drawing libraries take a second to load
 
-        everything = self._rows()
-        offered = [*["fit"] * self._has_fit(), *_parameters(everything)]
+        fit = ["fit"] * self._has_fit()
         if what is None:
-            paper = paper or (method if method in METHODS else _leading(everything)[0])
-            own = [*["fit"] * self._has_fit(), *_parameters(_having(everything, "paper", paper))]
+            rows = self._chosen(None, method, paper, whole=True)
+            paper = _leading(rows)[0]
+            own = [*fit, *_parameters(rows[rows.paper == paper])]
             what = next((name for name in METHODS[paper].figure if name in own), own[0])
-        if what not in offered:
+        elif what not in (offered := [*fit, *_parameters(self.estimates)]):
             raise not_among("something that these results can plot", what, offered)
         rows = self._chosen(None if what == "fit" else what, method, paper, whole=True)
         if group is not None:
@@ -111,7 +102,7 @@ class Results:
         if rows.paper.nunique() > 1:
             rows = _having(rows, "paper", _leading(rows)[0])
         if rows.subgroup.nunique() > 1:
-            rows = best_source(rows)
+            rows = _best_source(rows)
         axes = panels.axes_or_new(ax)
         panels.draw(axes, rows, what, _caption(rows))
         return axes
@@ -212,4 +203,4 @@ def _headline(rows: pd.DataFrame, paper: str) -> pd.DataFrame:
     rows = next((chosen for chosen in choices if len(chosen)), rows)
     for column, names in method.headline_only.items():
         rows = rows[rows[column].isin(names)] if rows[column].isin(names).any() else rows
-    return best_source(rows)
+    return _best_source(rows)

@@ -4,13 +4,12 @@ from dataclasses import replace
 from typing import Any
 
 from fecund import PAPERS, limits, own_tables, values
+from fecund.calling import hints_among, warn
 from fecund.errors import InputError, not_among, option
 from fecund.methods import METHODS
 from fecund.own_tables.table import Result
 from fecund.own_tables.waits import tests_of_theta
-from fecund.results import warn
 from fecund.tables.files import Source
-from fecund.tables.sheet import Hints
 
 HINTS = ("encoding", "decimal", "sheet")
 
@@ -22,9 +21,7 @@ def fitted(name: str, table: Source, **given: Any) -> Result:
     known = [*METHODS[name].options, *["schedule"] * (name == "open_status"), *HINTS, "hints"]
     if unknown := [x for x in given if x not in known]:
         raise not_among(f"an argument of {name}", unknown[0], known)
-    options = {key: value for key, value in given.items() if value is not None}
-    hints = options.pop("hints", Hints())
-    hints = replace(hints, **{key: options.pop(key) for key in HINTS if key in options})
+    hints, options = hints_among({key: x for key, x in given.items() if x is not None})
     is_schedule = values.switch(option("schedule"), options.pop("schedule", None))
     if ("shares" if is_schedule else "seed") in options:
         raise InputError(

@@ -1,24 +1,14 @@
 """`fecund.read_survey` and `fecund.estimate`."""
 
-from dataclasses import fields, replace
+from dataclasses import replace
 from typing import Any
 
+from fecund.calling import HINTS, hints_among, warn
 from fecund.errors import SeveralSurveys, not_among
 from fecund.notes import Kind, Note, of_kind
-from fecund.results import warn
 from fecund.survey.analysis import Analysis, analyse
 from fecund.survey.origin import Origin, SurveyWomen
 from fecund.tables.files import Source
-from fecund.tables.sheet import Hints
-
-_HINTS = [hint.name for hint in fields(Hints)]
-
-
-def _hints(options: dict[str, Any]) -> tuple[Hints | None, dict[str, Any]]:
-    """The hints among `options`, if any, and the other options."""
-    given = {name: options[name] for name in _HINTS if options.get(name) is not None}
-    hints = replace(options.get("hints") or Hints(), **given) if given else options.get("hints")
-    return hints, {name: x for name, x in options.items() if name not in (*_HINTS, "hints")}
 
 
 def read_survey(
@@ -44,9 +34,9 @@ def read_survey(
     and her events in months before the interview. Whatever was assumed or doubted is raised as a
     `DataWarning`.
     """
-    given, unknown = _hints(hints)
+    given, unknown = hints_among(hints)
     for name in unknown:
-        known = ["columns", "yes", "births", "births_where", "pool", *_HINTS]
+        known = ["columns", "yes", "births", "births_where", "pool", *HINTS]
         raise not_among("an argument of read_survey, though estimate may take it", name, known)
     origin = Origin(data, columns, births, births_where, yes, given, pool)
     kept = origin.kept()
@@ -77,7 +67,7 @@ def estimate(
 
     Whatever was assumed or doubted is raised as a `DataWarning`, unless `read_survey` raised it.
     """
-    hints, others = _hints(options)
+    hints, others = hints_among(options)
     result = analyse(women, by=by, only=only, hints=hints, **others)
     said = {Note.of(x).text for x in women.remarks} if isinstance(women, SurveyWomen) else set()
     warn([remark for remark in result.remarks if Note.of(remark).text not in said])

@@ -38,6 +38,8 @@ def estimates_csv(estimates: pd.DataFrame) -> bytes:
 
 def check_targets(folder: Any, names: Iterable[str], inputs: Iterable[Any]) -> list[Path]:
     """The paths to write, none of which may be an input or a folder."""
+    if folder is None:
+        raise InputError("the output folder must be a path, not None")
     directory = Path(str(folder)).expanduser()
     if any(part.exists() and not part.is_dir() for part in (directory, *directory.parents)):
         raise InputError(f"{folder}: a file is in the way of this output folder")
