@@ -196,7 +196,8 @@ def statuses(
     fertility: Mapping[str, Any],
 ) -> tuple[dict[str, Any], Reasons]:
     """Whether she is in union, pregnant and amenorrhoeic; and what was assumed for open status."""
-    named, flags, doubts = found.named, dict[str, Any].fromkeys(roles.FLAGS), {}
+    flags: dict[str, Any] = dict.fromkeys(roles.FLAGS)
+    named, doubts = found.named, dict[str, Any]()
     for role in (role for role in roles.FLAGS if role in named):
         flags[role] = flag(sheet, named[role], found.programme, yes.get(role), role)
         doubts.update(check_noes(sheet, role, named[role], flags[role], role in yes))
