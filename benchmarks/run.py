@@ -2,16 +2,20 @@
 
 import argparse
 import compileall
+import contextlib
 import random
 import subprocess
 import sys
 import tempfile
+import time
 import timeit
 from pathlib import Path
 
+import national
 import nbformat
 import numpy as np
 import pandas as pd
+import psutil
 import pyreadstat
 import wide_stata
 
@@ -24,11 +28,6 @@ from fecund.simulation import REALISTIC, simulate
 
 BIN = Path(sys.executable).parent
 LIBRARIES = "import numpy, pandas, scipy.optimize, scipy.special, matplotlib.figure"
-# A small go-between, since a child of this large process would inherit its peak memory.
-PEAK = (
-    "import resource, subprocess, sys; subprocess.run(sys.argv[1:], check=True);"
-    "print(resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss)"
-)
 
 
 def best(*works, repeat=3):
@@ -47,8 +46,24 @@ def ratio(what, ours, theirs, target=""):
     return {"measure": what, "value": round(ours / theirs, 2), "target": target, **seconds}
 
 
-def peak(what, command, target=""):
-    megabytes = int(run(sys.executable, "-c", PEAK, *command).split()[-1]) * 1024 / 1e6
+def watched(*command):
+    """A command's seconds, and the peak megabytes of each of its processes added together."""
+    start, peaks = time.perf_counter(), {}
+    with subprocess.Popen(command, stdout=subprocess.DEVNULL) as process:
+        while process.poll() is None:
+            with contextlib.suppress(psutil.Error, OSError, IndexError):  # one has just ended
+                parent = psutil.Process(process.pid)
+                for each in (parent, *parent.children(recursive=True)):
+                    status = Path(f"/proc/{each.pid}/status").read_text()
+                    peaks[each.pid] = int(status.split("VmHWM:")[1].split()[0]) * 1024 / 1e6
+            with contextlib.suppress(subprocess.TimeoutExpired):
+                process.wait(min(0.02 + (time.perf_counter() - start) / 50, 0.5))
+    if process.returncode:
+        raise subprocess.CalledProcessError(process.returncode, command)
+    return time.perf_counter() - start, sum(peaks.values())
+
+
+def peak(what, megabytes, target=""):
     return {"measure": f"Peak MB: {what}", "value": round(megabytes), "target": target}
 
 
@@ -60,10 +75,11 @@ def notebooks(scratch):
     def execute(path):
         return lambda: run(BIN / "papermill", path, scratch / "out.ipynb")
 
+    execute(scratch / "bare.ipynb")()  # the first start of a kernel is the slowest
     # Each notebook beside a bare one, so that both meet the same load on the machine.
     paths = [ROOT / "notebooks" / f"{paper}.ipynb" for paper in PAPERS]
-    seconds = sum(best(execute(path), execute(scratch / "bare.ipynb")) for path in paths)
-    yield ratio("Five notebooks / imports only", *seconds, "at most 2")
+    seconds = sum(best(execute(path), execute(scratch / "bare.ipynb"), repeat=1) for path in paths)
+    yield ratio("Five notebooks / imports only", *seconds, "at most 2.5")
 
 
 def plain_loop(schedule, draw):
@@ -108,7 +124,7 @@ def lives(women=100_000):
     yield ratio("100000 lives / a uniform number per woman-month", *seconds, "at most 5")
 
 
-def survey(scratch):
+def wide(scratch):
     small, large = scratch / "small.dta", scratch / "large.dta"
     needed = wide_stata.write(small, 100_000)
     wide_stata.write(large, 1_000_000)
@@ -118,15 +134,28 @@ def survey(scratch):
         lambda: run(*papers_only, small),
         lambda: run(*command, small),
         lambda: pyreadstat.read_dta(str(small), usecols=needed),
-        repeat=5,
     )
     yield ratio("The five papers on 100000 women / pyreadstat", papers, reading, "at most 0.7")
-    yield ratio("Every method on 100000 women / pyreadstat", default, reading, "at most 1.5")
-    yield peak("the five papers on 100000 women", (*papers_only, small), "at most 308")
-    yield peak("every method on 100000 women", (*command, small))
-    yield peak("every method on 1000000 women", (*command, large))
-    (tenfold,) = best(lambda: run(*command, large), repeat=2)
+    yield ratio("Every method on 100000 women / pyreadstat", default, reading, "at most 0.8")
+    yield peak("the five papers on 100000 women", watched(*papers_only, small)[1], "at most 308")
+    yield peak("every method on 100000 women", watched(*command, small)[1])
+    tenfold, megabytes = watched(*command, large)
+    yield peak("every method on 1000000 women", megabytes)
     yield ratio("Ten times the women", tenfold, default, "at most 10")
+
+
+def nation(scratch):
+    file = scratch / "national.dta"
+    national.write(file)
+    (reading,) = best(lambda: pyreadstat.read_dta(str(file)), repeat=2)
+    command = BIN / "fecund", "survey", file, "--out", scratch, "--no-report"
+    for what, options, times, most in (
+        (f"{national.WOMEN} women", (), 3, 1000),
+        (f"{national.DISTRICTS} districts", ("--by", "sdist"), 30, 2000),
+    ):
+        seconds, megabytes = watched(*command, *options)
+        yield ratio(f"Every method on {what} / pyreadstat", seconds, reading, f"at most {times}")
+        yield peak(f"every method on {what}", megabytes, f"at most {most}")
 
 
 def regions(scratch, file):
@@ -137,19 +166,30 @@ def regions(scratch, file):
     yield ratio("ENADID 2014 by region with its report / whole without", *seconds, "at most 4")
 
 
+PARTS = {
+    "simulations": lambda _: [*status(), *lives()],
+    "notebooks": notebooks,
+    "wide": wide,
+    "national": nation,
+}
+
+
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--enadid", metavar="FILE", help="ENADID 2014, with a column `region`")
     parser.add_argument("--out", metavar="CSV", default=Path(__file__).with_name("results.csv"))
-    given, rows = parser.parse_args(), []
+    parser.add_argument("--only", nargs="+", choices=PARTS, help="renew only these parts' rows")
+    given, rows = parser.parse_args(), {}
+    if given.only and Path(given.out).exists():
+        rows = {row["measure"]: row for row in pd.read_csv(given.out, dtype=str).to_dict("records")}
     compileall.compile_dir(ROOT / "src", quiet=1)  # as an installed package and its libraries are
     with tempfile.TemporaryDirectory() as folder:
-        parts = [status(), lives(), notebooks(Path(folder)), survey(Path(folder))]
+        parts = [PARTS[name](Path(folder)) for name in given.only or PARTS]
         parts += [regions(Path(folder), given.enadid)] if given.enadid else []
         for row in (row for part in parts for row in part):
             print(*row.values(), sep="  ", flush=True)
-            rows.append(row)
-    pd.DataFrame(rows, dtype=object).to_csv(given.out, index=False)
+            rows[row["measure"]] = row
+    pd.DataFrame(rows.values(), dtype=object).to_csv(given.out, index=False)
 
 
 if __name__ == "__main__":

@@ -10,6 +10,7 @@ from scipy.special import expit
 from fecund import survey
 from fecund.errors import InputError, NoEstimate
 from fecund.estimators import life_course as estimator
+from fecund.inference.tally import Tally
 from fecund.models import life_course as model
 from fecund.models import life_course_rates as rates
 from fecund.simulation import REALISTIC, Population, simulate
@@ -245,3 +246,20 @@ def test_the_note_on_m_gives_the_stored_error():
     young = stored("life_course_errors", parameter="m").query("age < '35'")
     typical = 1 - (young.estimate / young.truth).groupby(young.case).mean().median()
     assert f"typically {round(typical, 1):.0%} too low" in rows(RECORDS).note["age=25-29", "m"]
+
+
+def test_threads_and_lean_blocks_change_no_estimate(monkeypatch):
+    rng = np.random.default_rng(0)
+    births = np.cumsum(rng.integers(10, 60, (600, 3)), axis=1).astype(float)
+    age = births[:, -1] + rng.integers(200, 300, 600)
+
+    def estimates():
+        fit, group = estimator.Fit(age, births), np.zeros(600, dtype=int)
+        return [fit.estimates(group, 1, lambda x: Tally.of(np.std([*x], 1)))[0][1] for _ in "12"]
+
+    monkeypatch.setattr(estimator, "BLOCK", 150)
+    monkeypatch.setattr(estimator, "MOST_THREADS", 1)
+    plain = estimates()
+    monkeypatch.setattr(estimator, "MOST_THREADS", 2)
+    monkeypatch.setattr(estimator, "LEAN", 0)
+    assert estimates() == plain == plain[::-1]

@@ -9,6 +9,7 @@ SHEET_CELLS = 2_000_000  # of a nearly empty sheet
 GROUPS = 2000
 RESULT_ROWS = 1_000_000  # of estimates, over all groups
 RESULT_CLASSES = 50_000_000  # in all groups' tallies
+CLUSTER_TOTALS = 80_000_000  # behind one standard error
 MONTHS = 1200
 BIRTHS = 40
 WINDOW_YEARS = 35

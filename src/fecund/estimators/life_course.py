@@ -21,6 +21,7 @@ PARAMETERS = ("stopped", "m", "birth_within_5")
 FEWEST_MOTHERS, FEWEST_INTERVALS = 100, 50
 BLOCK = 4000  # histories worked on at once, which fit in the processor's cache
 MOST_THREADS = 4  # more would only wait for Python's lock
+LEAN = 150_000  # histories, beyond which memory matters more than time
 PILOT = 10_000  # histories from which a larger sample takes its starting values
 FOR_SLOPES = 250  # histories of each age group from which derivatives are averaged
 # The climb ends with a step whose squared length, in standard errors, is under TIGHT, or LOOSE in a
@@ -61,7 +62,8 @@ class _Sample:
     @cached_property
     def blocks(self) -> list[model.Mothers]:
         parts = (self.women[rows] for rows in self.rows)
-        return list(self.map(lambda who: model.Mothers(self.age[who], self.births[who]), parts))
+        cut = partial(model.Mothers, lean=len(self.women) > LEAN)
+        return list(self.map(lambda who: cut(self.age[who], self.births[who]), parts))
 
     def scores(self, at: Array) -> list[Array]:
         """Each block's scores. They take the place of the blocks in memory."""

@@ -16,46 +16,60 @@ from fecund.values import Array
 _BLOCK = 2_000_000  # cells of a dense block, which bound the memory
 
 
+def _weighted_squares(rows: sparse.csr_array, weights: Array) -> Array:
+    """The weighted sum of each row's outer product with itself."""
+    height, width = rows.shape
+    total, size = np.zeros((width, width)), _BLOCK // max(width, 1)
+    # A dense product does some 200 multiplications in the time of a sparse one.
+    is_sparse = height * width > 60_000 and (height * width) ** 2 > 200 * rows.nnz**2
+    size = max(size, _BLOCK * height // max(rows.nnz, 1)) if is_sparse else size
+    for start in range(0, height, size):
+        block = rows if height <= size else rows[start : start + size]
+        if is_sparse:
+            total += (
+                block.T @ (sparse.diags_array(weights[start : start + size]) @ block)
+            ).toarray()
+        else:
+            dense = block.toarray() * np.sqrt(weights[start : start + size])[:, None]
+            total += dense.T @ dense
+    return total
+
+
 @dataclass(frozen=True)
-class _Squares:
-    """A covariance matrix, kept as the weighted sum of the outer products of sparse `rows`.
+class _Spread:
+    """A covariance matrix, kept as the weighted squares of `clusters` less those of `strata`."""
 
-    Those with positive `weights` come first.
-    """
+    clusters: sparse.csr_array
+    cluster_weights: Array
+    strata: sparse.csr_array
+    stratum_weights: Array
 
-    rows: sparse.csr_array
-    weights: Array
+    def _difference(self, squares: Callable[[sparse.csr_array, Array], Array]) -> Array:
+        whole = squares(self.clusters, self.cluster_weights)
+        return whole - squares(self.strata, self.stratum_weights)
+
+    def matrix(self) -> Array:
+        return self._difference(_weighted_squares)
 
     @cached_property
     def diagonal(self) -> Array:
-        weights = np.repeat(self.weights, np.diff(self.rows.indptr))
-        return np.bincount(self.rows.indices, weights * self.rows.data**2, self.rows.shape[1])
+        return self._difference(
+            lambda x, w: np.bincount(x.indices, w.repeat(np.diff(x.indptr)) * x.data**2, x.shape[1])
+        )
 
-    def matrix(self) -> Array:
-        (height, width), entries = self.rows.shape, np.diff(self.rows.indptr).astype(float)
-        # A dense product does some 200 multiplications in the time of a sparse one.
-        if height * width > 60_000 and height * width**2 > 200 * (entries @ entries):
-            return (self.rows.T @ (sparse.diags_array(self.weights) @ self.rows)).toarray()
-        total, size = np.zeros((width, width)), _BLOCK // max(width, 1)
-        for start in range(0, height, size):
-            dense = (self.rows if height <= size else self.rows[start : start + size]).toarray()
-            weights = self.weights[start : start + size]
-            dense *= np.sqrt(np.abs(weights))[:, None]
-            # The product of a matrix with itself takes half the time of another.
-            added, taken = np.split(dense, [np.count_nonzero(weights > 0)])
-            total += added.T @ added - taken.T @ taken
-        return total
+    def along(self, gradients: Array) -> Array:
+        return self._difference(lambda x, w: (moves := x @ gradients).T @ (w[:, None] * moves))
 
 
 class _Formed:
-    """A field that may be given as `_Squares`, and is read as their matrix."""
+    """A field that may be given as `_Spread`, and is read as its matrix."""
 
-    def __set__(self, tally: "Tally", spread: "Array | _Squares | None") -> None:
+    def __set__(self, tally: "Tally", spread: "Array | _Spread | None") -> None:
         vars(tally)["_spread"] = spread
 
     def __get__(self, tally: "Tally | None", _: type) -> Array | None:
         spread = None if tally is None else vars(tally)["_spread"]
-        return spread.matrix() if isinstance(spread, _Squares) else spread
+        return spread.matrix() if isinstance(spread, _Spread) else spread
 
 
 @dataclass(frozen=True)
@@ -93,21 +107,21 @@ class Tally:
         filled, classes = np.flatnonzero(np.diff(totals.indptr)), totals.shape[1]
         present, stratum, occupied = np.unique(strata[filled], False, True, True)
         correction = np.where(sizes[present] > 1, 1 / np.maximum(sizes[present] - 1, 1), 0)
-        members = np.ones(len(filled)), filled[np.argsort(stratum, kind="stable")]
-        starts = np.append(0, occupied.cumsum())
-        sums = sparse.csr_array((*members, starts), (len(present), len(strata))) @ totals
-        # The squares of the clusters' totals, less those of their strata's.
-        data, indices = np.append(totals.data, sums.data), np.append(totals.indices, sums.indices)
-        starts = np.append(totals.indptr[filled], totals.nnz + sums.indptr)
-        squares = _Squares(
-            sparse.csr_array((data, indices, starts), (len(starts) - 1, classes)),
-            np.append(1 + correction[stratum], -correction),
+        order = filled[np.argsort(stratum, kind="stable")]
+        index = totals.indices.dtype  # SciPy would copy the totals to match a wider one
+        members = (
+            np.ones(len(filled)),
+            order.astype(index),
+            np.append(0, occupied.cumsum()).astype(index),
         )
+        sums = sparse.csr_array(members, (len(present), len(strata))) @ totals
+        starts = np.append(totals.indptr[filled], totals.indptr[-1:])
+        rows = sparse.csr_array((totals.data, totals.indices, starts), (len(filled), classes))
         df = int(occupied.sum() - max((occupied > 1).sum(), 1))
-        counts = np.bincount(totals.indices, totals.data, classes).astype(float)
-        return cls(
-            counts, n, squares if classes**2 > max(len(data), 1000) else squares.matrix(), df
-        )
+        counts = np.zeros(classes)
+        np.add.at(counts, totals.indices, totals.data)
+        spread = _Spread(rows, 1 + correction[stratum], sums, correction)
+        return cls(counts, n, spread if classes**2 > max(totals.nnz, 1000) else spread.matrix(), df)
 
     @property
     def has_spread(self) -> bool:
@@ -127,8 +141,10 @@ class Tally:
     def among(self, kept: Array) -> Self:
         """The marked classes alone."""
         spread = vars(self)["_spread"]
-        if isinstance(spread, _Squares):
-            spread = replace(spread, rows=spread.rows[:, kept])
+        if isinstance(spread, _Spread):
+            spread = replace(
+                spread, clusters=spread.clusters[:, kept], strata=spread.strata[:, kept]
+            )
         elif spread is not None:
             spread = spread[np.ix_(kept, kept)]
         return replace(self, counts=self.counts[kept], spread=spread)
@@ -138,9 +154,8 @@ class Tally:
         spread = vars(self)["_spread"]
         if spread is None:
             return gradients.T @ (self.counts[:, None] * gradients)
-        if isinstance(spread, _Squares):
-            moves, variances = spread.rows @ gradients, spread.diagonal
-            covariance = moves.T @ (spread.weights[:, None] * moves)
+        if isinstance(spread, _Spread):
+            covariance, variances = spread.along(gradients), spread.diagonal
         else:
             covariance, variances = gradients.T @ spread @ gradients, np.diag(spread)
         # Where the terms cancel, rounding leaves a variance of either sign that should be 0.

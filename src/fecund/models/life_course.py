@@ -23,24 +23,38 @@ import numpy as np
 from scipy.special import expit
 
 from fecund.models import life_course_rates as rates
-from fecund.models.life_course_histories import AHEAD, Spans
+from fecund.models.life_course_histories import AHEAD, Cells, Spans, every_cell
 from fecund.models.open_status import GESTATION
 from fecund.values import Array
+
+
+@cache
+def _every_column() -> list[Array]:
+    return rates.columns(every_cell(), np.ones(1))[:-1]
 
 
 class Mothers:
     """Histories, with the columns that the coefficients multiply.
 
     `age` is in months, and `births` has the months since each delivery, latest first. No
-    forecast for them can reach beyond `ahead` months.
+    forecast for them can reach beyond `ahead` months. If `lean`, they take half the memory, as
+    the columns are looked up at each use.
     """
 
-    def __init__(self, age: Array, births: Array, ahead: float = AHEAD) -> None:
+    def __init__(self, age: Array, births: Array, ahead: float = AHEAD, lean: bool = False) -> None:
         self.spans = Spans.of(age, births, ahead)
-        self.columns = rates.columns(self.spans.cells, self.spans.first_birth)
+        cells = Cells(*np.ones((4, 1))) if lean else self.spans.cells
+        self._columns = rates.columns(cells, self.spans.first_birth)[-1 if lean else 0 :]
         self.open_years = self.spans.open_years()
         # Views, each of which takes longer to make than to multiply by.
         self.by_cell = {name: getattr(self.spans, name).T for name in ("began", "lived", "ended")}
+
+    @property
+    def columns(self) -> list[Array]:
+        """For each part of the model, its columns by (term, cell or woman)."""
+        if len(self._columns) > 1 or self.spans.numbers is None:
+            return self._columns
+        return [*(x.take(self.spans.numbers, 1) for x in _every_column()), *self._columns]
 
 
 class Likelihood:
@@ -63,8 +77,8 @@ class Likelihood:
         fecund: bool = False,
         conceiving: bool = False,
     ) -> None:
-        self.mothers, spans = mothers, mothers.spans
-        log_birth, log_sterility, logit, log_own = rates.predictors(coefficients, mothers.columns)
+        self.mothers, spans, self.columns = mothers, mothers.spans, mothers.columns
+        log_birth, log_sterility, logit, log_own = rates.predictors(coefficients, self.columns)
         self.birth, self.sterility = np.exp(log_birth), np.exp(log_sterility)
         self.stop, self.own = expit(logit), np.exp(log_own)
         self.v, self.n = v, n = np.exp(coefficients[-1]), spans.closed + conceiving
@@ -106,7 +120,7 @@ class Likelihood:
         the history does not show, her fate and her z, is averaged over by its chance.
         """
         spans, chance, level = self.mothers.spans, self.chance, self.chance * self.level
-        of_birth, of_sterility, of_stop, of_own = self.mothers.columns
+        of_birth, of_sterility, of_stop, of_own = self.columns
 
         def closed(
             table: str, each: Array | float, columns: Array, rate: Array | float = 1.0

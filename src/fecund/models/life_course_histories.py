@@ -67,6 +67,11 @@ def _cells(numbers: Array) -> Cells:
     return Cells(age + AGES[0] + 0.5, year + 0.5, _MIDDLES[span], parity)
 
 
+def every_cell() -> Cells:
+    """All the cells that there can be, in the order of their numbers."""
+    return _cells(np.arange(np.prod(_GRID)))
+
+
 def _by_woman(amounts: Array, cells: Array, counts: Array, size: int) -> sparse.csr_array:
     """A (woman, cell) table, from entries listed woman by woman, `counts` to each."""
     starts = np.concatenate([[0], np.cumsum(counts)], dtype=np.int32)
@@ -91,6 +96,7 @@ class Spans:
     ended: sparse.csr_array
     waited: Array
     open_cells: Array
+    numbers: Array | None = None  # of `cells`, in `every_cell`
 
     @classmethod
     def of(cls, age: Array, births: Array, ahead: float = AHEAD) -> Self:
@@ -128,6 +134,7 @@ class Spans:
             ended=_by_woman(ones, cell[last], closed, size),
             waited=np.maximum(waited - UNLIVED, 0),
             open_cells=place[open_number].astype(np.int16),
+            numbers=numbers,
         )
 
     def open_years(self, ahead: float = 0) -> Array:

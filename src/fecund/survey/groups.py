@@ -27,7 +27,7 @@ from fecund.threads import mapped
 
 FEW_CLUSTERS_DF = 8
 MOST_WORKERS = 6  # each loads the libraries anew, in some 150 MB
-WOMEN_FOR_THREADS = 50_000
+WOMEN_FOR_THREADS = range(50_000, 1_500_000)  # more would need too much memory
 SECONDS_FOR_WORKERS = 6  # less work than this does not repay their start
 _ONE_CLUSTER = Note("one cluster: the sampling error cannot be measured")
 _FEW_CLUSTERS = Note("few clusters: the interval is rough", Kind.FEW_CLUSTERS)
@@ -103,7 +103,7 @@ def _estimate(group: Group, plan: Plan, advance: Callable[[], object] = bool) ->
 
     # The life-course model has threads of its own, and needs the memory.
     light = [paper for paper in plan.papers if paper != "life_course"]
-    threads = 2 if len(women) > WOMEN_FOR_THREADS else 1
+    threads = 2 if len(women) in WOMEN_FOR_THREADS else 1
     done = chain(mapped(run, light, threads=threads), map(run, plan.papers[len(light) :]))
     for paper, its_steps in zip(plan.papers, done, strict=True):
         for step in its_steps:

@@ -7,6 +7,8 @@ from typing import Any, Self
 import numpy as np
 from scipy import sparse
 
+from fecund import limits
+from fecund.errors import NoEstimate
 from fecund.inference.tally import Tally
 from fecund.values import Array
 
@@ -128,15 +130,21 @@ class Women:
 
         A column that is 0 for most women may be given as the others' positions and values.
         """
-        weights, clusters, sums = self._relative_weights(), [], []
+        weights, clusters, sums, starts = self._relative_weights(), [], [], [0]
         for column in columns:
             rows, amounts = column if isinstance(column, tuple) else (slice(None), column)
             by_cluster = np.bincount(self.cluster[rows], weights[rows] * amounts)
-            clusters.append(np.flatnonzero(by_cluster))
+            clusters.append(np.flatnonzero(by_cluster).astype(np.int32))
             sums.append(by_cluster[clusters[-1]])
-        parts = np.concatenate(sums), np.concatenate(clusters), np.cumsum([0, *map(len, sums)])
-        totals = sparse.csc_array(parts, shape=(len(self.strata), len(sums)))
-        return Tally.of_clusters(totals.tocsr(), self.strata, len(self), self.sizes)
+            starts.append(starts[-1] + len(sums[-1]))
+            if starts[-1] > limits.CLUSTER_TOTALS:
+                raise NoEstimate(f"its error needs over {limits.CLUSTER_TOTALS:,} sums in memory")
+        shape = len(self.strata), len(sums)
+        parts = np.concatenate(sums), np.concatenate(clusters), np.array(starts, dtype=np.int32)
+        del sums, clusters  # with millions of women, each copy is most of a gigabyte
+        totals = sparse.csc_array(parts, shape=shape).tocsr()
+        del parts
+        return Tally.of_clusters(totals, self.strata, len(self), self.sizes)
 
 
 def deliveries(births: Array) -> Array:

@@ -6,13 +6,13 @@ from markupsafe import Markup
 
 from fecund.display import estimates, figures, markup
 from fecund.display.papers import Item
+from fecund.methods import RATE_SOURCES
 from fecund.notes import Level
 from fecund.survey.analysis import Analysis
 from fecund.survey.report import labels
 
 MOST_SHOWN = 50  # groups, each with its own tables
 _KEYS = ["part", "method", "parameter"]
-_RATES = ["direct", "age_parity", "last_year", "schmertmann", "paper", "brass"]  # best first
 _SCROLLING = Markup('<div style="max-height: 30rem; overflow-y: auto" tabindex="0">{}</div>')
 
 
@@ -25,7 +25,7 @@ def _headline(rows: pd.DataFrame) -> pd.DataFrame:
     """One estimate of each group: total fertility, or else the first that most groups have."""
     if (rows.parameter == "tfr").any():
         rows = rows[rows.parameter == "tfr"]
-        rows = rows.sort_values("method", key=lambda x: x.map(_RATES.index), kind="stable")
+        rows = rows.sort_values("method", key=lambda x: x.map(RATE_SOURCES.index), kind="stable")
     kinds = [kind for _, kind in rows.groupby(["paper", *_KEYS], sort=False)]
     most = max(map(len, kinds))
     return next(kind for kind in kinds if len(kind) >= 0.9 * most)
