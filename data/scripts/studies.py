@@ -3,11 +3,11 @@
 from pathlib import Path
 from unittest.mock import patch
 
+import numpy as np
 import pandas as pd
 from tqdm import tqdm
 
-from data.scripts import completed_lives, stated_sterility, storing
-from fecund.paths import DATA
+from data.scripts import completed_lives, stated_sterility
 from fecund.studies import known_truth, remake, scenarios, stored
 from fecund.studies.remake import Tables
 from fecund.survey.methods import census
@@ -26,18 +26,26 @@ def _simulated_censuses() -> Tables:
     }
 
 
+def _simulations_are_current() -> bool:
+    """Whether the first samples of the coverage study still give the stored estimates."""
+    samples = known_truth.samples(scenarios.CENSUS, known_truth.CHECKED_SAMPLES)
+    kept = stored("coverage", paper=scenarios.CENSUS.paper).set_index(["method", "parameter"]).check
+    return bool(np.allclose(known_truth.check_value(samples)[kept.index], kept, rtol=1e-3, atol=0))
+
+
 def tables(prepared: Path, simulate: bool = True) -> Tables:
     """The tables by their path under ``data``. Nothing is written.
 
-    The simulated censuses are slow, and are remade only if the census constants have changed.
+    The simulated censuses are slow, and are remade only if the census estimator has changed.
     """
     found = remake.census(prepared)
     found |= remake.back_dating(prepared)
     found["derived/completed_lives"] = completed_lives.table(prepared)
     found["derived/stated_sterility"] = stated_sterility.table(prepared)
-    if not storing.difference(found[CONSTANTS], DATA / f"{CONSTANTS}.csv"):
-        return found | remake.surveys(prepared)
     # The rest must use the new constants, which are not stored until everything has succeeded.
     new = census.Constants.from_table(found[CONSTANTS].query("left_out == 'none'"))
     with patch.object(census, "constants", lambda: new):
-        return found | remake.surveys(prepared) | (_simulated_censuses() if simulate else {})
+        found |= remake.surveys(prepared)
+        if simulate and not _simulations_are_current():
+            found |= _simulated_censuses()
+    return found
