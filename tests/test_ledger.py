@@ -88,7 +88,7 @@ def test_rounding_of_the_inputs_is_carried_forward():
 
 def test_every_method_gets_the_same_tests_of_our_own():
     kinds = records(ROOT / "notebooks", "tests").groupby("paper").kind.agg(tuple)
-    assert kinds.to_dict() == dict.fromkeys(PAPERS, OUR_TESTS)
+    assert kinds.to_dict() == dict.fromkeys(PAPERS, tuple(OUR_TESTS))
 
 
 def test_a_slip_does_not_fail_a_paper_that_prints_no_number(ledger):

@@ -34,9 +34,9 @@ def box(found: Any) -> Markup:
     return _BOX.format(_LOOKS[found.finding][1], words.format(found, badge(found.finding)))
 
 
-def test_box(kind: str, result: str) -> Markup:
+def test_box(setting: str, result: str) -> Markup:
     """The result of a test of our own, which is no finding on the paper."""
-    return _BOX.format("#b58a00", Markup("<b>Our test, {}.</b> {}").format(kind, result))
+    return _BOX.format("#b58a00", Markup("<b>Our test {}.</b> {}").format(setting, result))
 
 
 def listed(claims: pd.DataFrame, caption: str = "", with_evidence: bool = False) -> Markup:

@@ -21,7 +21,11 @@ from fecund.replication.verdicts import Claim, Entry, Value
 
 _RECORDED: dict[tuple[str, str], Entry] = {}
 _CLAIMS: dict[str, Claim] = {}
-OUR_TESTS = ("own assumptions", "other populations", "real women")
+OUR_TESTS = {
+    "own assumptions": "when the model is true",
+    "other populations": "when the model is wrong",
+    "real women": "on real women",
+}
 
 
 def _each(given: Any, items: list[str], otherwise: Any) -> list[Any]:
@@ -131,9 +135,9 @@ def claim(
 def our_test(kind: str, result: str) -> None:
     """Show and record the result of one of `OUR_TESTS`, which every method gets."""
     if kind not in OUR_TESTS:
-        raise ValueError(f"kind must be one of {OUR_TESTS}, not {kind!r}")
+        raise ValueError(f"kind must be one of {list(OUR_TESTS)}, not {kind!r}")
     row = {"kind": kind, "result": result}
-    html(shown_findings.test_box(kind, result), fecund=_record("tests", row))
+    html(shown_findings.test_box(OUR_TESTS[kind], result), fecund=_record("tests", row))
 
 
 def check_against_print(
