@@ -12,6 +12,7 @@ from test_survey_sources import as_census, assert_same, census, ipums, mics, yea
 from fecund import survey
 from fecund.errors import InputError
 from fecund.paths import DATA
+from fecund.survey.methods import rates
 from fecund.survey.reading import meanings, read
 
 DESIGN = "weight cluster strata"
@@ -307,9 +308,25 @@ def test_births_in_the_last_year_give_its_rates_and_brass(census, last_year):  #
     assert found["last_year", "asfr_25_29"] == pytest.approx(rate)
     single = last_year.assign(births_last_year=last_year.births_last_year.clip(upper=1))
     counted, dated = (
-        survey.analyse(x).estimates.query("method == 'brass'") for x in (single, census)
+        survey.analyse(x).estimates.query("method in ['brass', 'last_year']")
+        for x in (single, census)
     )
     np.testing.assert_allclose(counted[["estimate", "se"]], dated[["estimate", "se"]])
+
+
+def test_ages_in_whole_years_give_nearly_the_true_rates_of_the_last_year():
+    def rate(months):
+        return 0.35 * np.exp(-(((months / 12 - 27) / 8) ** 2))
+
+    # Every age and month of birth once, weighted by its probability, so that nothing is random.
+    age, ago = (x.ravel() for x in np.mgrid[12 * 14 : 12 * 51, 1:13])
+    table = pd.DataFrame({"interview": 1440, "age": age // 12, "weight": rate(age - ago)})
+    table = pd.concat([table.assign(last_birth=1440 - ago), table.assign(weight=1 - table.weight)])
+    found = [row.estimate for row in rates.last_year(read(table).women, 1)[1][2:9]]
+    truth = rate(np.arange(12 * 15, 12 * 50)).reshape(7, 60).mean(axis=1)
+    # The rule flattens the curve a little. Without it, the rate at 20-24 would be 0.02 too low.
+    assert found == pytest.approx(truth, abs=0.003)
+    assert sum(found) == pytest.approx(truth.sum(), rel=0.005)
 
 
 def test_the_ways_to_write_births_in_the_last_year(last_year):

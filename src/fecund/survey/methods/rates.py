@@ -55,11 +55,21 @@ def _ratio(top: Array, bottom: Array) -> Array:
 
 
 def _last_births(women: Women) -> Births:
-    if (counts := women.births_last_year) is not None:
-        # A birth without a date is as likely in each of the twelve months.
-        return lambda first, last: counts * np.maximum(np.minimum(last, 12) - first + 1, 0) / 12
     last_birth = column(women, "last_birth")
     return lambda first, last: ((last_birth >= first) & (last_birth <= last)).astype(float)
+
+
+def _last_years_births(women: Women) -> Births:
+    """Where ages are in whole years, or births undated, each birth is spread over the year.
+
+    A mother aged 25 was then 24 at the birth, or 25, with equal probability: the half-year rule.
+    """
+    counts = women.births_last_year
+    if counts is None:
+        if (women.age % 12 != 6).any():  # the reader puts completed years at mid-year
+            return _last_births(women)
+        counts = _last_births(women)(1, 12)
+    return lambda first, last: counts * np.maximum(np.minimum(last, 12) - first + 1, 0) / 12
 
 
 def _all_births(women: Women, months: int) -> Births:
@@ -139,7 +149,7 @@ def direct(women: Women, years: int, period: int = TFR_MONTHS) -> Found:
 
 def last_year(women: Women, years: int) -> Found:
     """The usual census estimate: last births in months 1 to 12. It gives no earlier year."""
-    return _from_dates("last_year", women, _last_births(women), years=1, months=12)
+    return _from_dates("last_year", women, _last_years_births(women), years=1, months=12)
 
 
 def age_parity(women: Women, years: int, constants: census.Constants | None = None) -> Found:
@@ -220,7 +230,7 @@ def unweighted(
             continue
         reach = max(12 * back, months)
         sample = women.without(for_rates(women, reach, name == "direct")[0])[0]
-        births = _all_births(sample, reach) if name == "direct" else _last_births(sample)
+        births = _all_births(sample, reach) if name == "direct" else _last_years_births(sample)
         for year, span in zip(method.year_names(back), _years(back), strict=True):
             yield name, year, round(births(*span).sum()), float(len(sample))
         spans = [_at_ages(sample, age, 1, months) for age in AGE_GROUPS]
