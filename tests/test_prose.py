@@ -39,7 +39,7 @@ def benchmark():
 
 def rules():
     """The settings, and every number in the code that reads and analyses a survey."""
-    paths = [*ROOT.glob("src/fecund/survey/*.py"), *ROOT.glob("src/fecund/tables/*.py")]
+    paths = [*ROOT.glob("src/fecund/survey/**/*.py"), *ROOT.glob("src/fecund/tables/*.py")]
     code = " ".join(path.read_text("utf-8") for path in paths)
     return settings() | prose.values(code.replace(",", " "))
 
