@@ -4,6 +4,7 @@ A flat likelihood with several tops needs many starts, and a profile or a bootst
 of fits. SciPy's optimisers take one problem at a time, so `climb` does them all at once.
 """
 
+import math
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from functools import cached_property
@@ -126,6 +127,7 @@ def climb(
     heights, slopes, information, squares = state = family.surface(points, tables, order)
     damping = np.full(len(points), {SCORING: 1e-2, NEWTON: 1e-5, EXACT: 1e-10}[order])
     active, gain = np.arange(len(points)), max(gain, rounding)
+    short_step = 10 * math.sqrt(gain / max(tables[0].sum(), 1e-300))
     ease, stiffen = (0.3, 4) if order == SCORING else (0.1, 30)
     for _ in range(MAX_STEPS):
         here, slope, bend = points.take(active, 0), slopes.take(active, 0), information[active]
@@ -136,7 +138,9 @@ def climb(
         trial = np.minimum(np.maximum(here + step, low), high)
         promise = np.vecdot(slope, trial - here)
         if order > SCORING and (last := np.vecdot(slope, step) < 2 * gain).any():
-            # So short a step of Newton's needs no trial: the parabola says where it ends.
+            # Newton's last step needs no trial, as the parabola says where it ends; but along a
+            # ridge a step that gains little may be too long for that.
+            last &= (np.abs(step) < short_step * family.scales(here)).all(axis=1)
             ended, change = active[last], (bend[last] @ (trial - here)[last, :, None])[..., 0]
             heights[ended] += promise[last] - np.vecdot(change, (trial - here)[last]) / 2
             points[ended], slopes[ended] = trial[last], slope[last] - change
@@ -155,9 +159,9 @@ def climb(
             whole[moved] = part.take(better, 0)
         going = (rise := np.abs(rise)) > gain
         if goal is not None:
-            short = goal - heights.reshape(problems, tries).T
-            short = np.where(short.min(axis=0) > 0, short, np.inf).T.ravel()  # none, once reached
-            going &= rise * PATIENCE >= short[active]
+            lacking = goal - heights.reshape(problems, tries).T
+            lacking = np.where(lacking.min(axis=0) > 0, lacking, np.inf)  # one start is enough
+            going &= rise * PATIENCE >= lacking.T.ravel()[active]
         if not len(active := active[going]):
             break
     best = heights.reshape(problems, tries).argmax(axis=1) + tries * np.arange(problems)

@@ -38,16 +38,21 @@ class Mothers:
 
     `age` is in months, and `births` has the months since each delivery, latest first. No
     forecast for them can reach beyond `ahead` months. If `lean`, they take half the memory, as
-    the columns are looked up at each use.
+    the columns and years are made anew at each use.
     """
 
     def __init__(self, age: Array, births: Array, ahead: float = AHEAD, lean: bool = False) -> None:
         self.spans = Spans.of(age, births, ahead)
         cells = Cells(*np.ones((4, 1))) if lean else self.spans.cells
         self._columns = rates.columns(cells, self.spans.first_birth)[-1 if lean else 0 :]
-        self.open_years = self.spans.open_years()
+        self._open_years = None if lean else self.spans.open_years()
         # Views, each of which takes longer to make than to multiply by.
         self.by_cell = {name: getattr(self.spans, name).T for name in ("began", "lived", "ended")}
+
+    @property
+    def open_years(self) -> Array:
+        """Years lived in the open interval, by (span, woman)."""
+        return self.spans.open_years() if self._open_years is None else self._open_years
 
     @property
     def columns(self) -> list[Array]:

@@ -17,7 +17,7 @@ from scipy.special import ndtri
 
 from fecund.estimators.rows import Record, noted
 from fecund.notes import Kind, Level, Note
-from fecund.survey.methods import amenorrhoea, rates
+from fecund.survey.methods import amenorrhoea, periods
 from fecund.survey.settings import Settings
 from fecund.survey.women import Women
 from fecund.values import Array
@@ -123,9 +123,9 @@ class Boundary:
 
     def describe(self, share: float) -> str:
         """The fault in words."""
-        where = f"the new year {self.years} calendar years before the survey's"
-        where = f"the child's age of {self.years}" if self.by_age else where
-        return f"about {share:.0%} of one year's births seem displaced back across {where}"
+        which = f"the births in the calendar year {self.years} years before the survey's"
+        which = f"the births {self.years - 1} to {self.years} years ago" if self.by_age else which
+        return f"about {share:.0%} of {which} seem displaced to the year before"
 
 
 @dataclass(frozen=True)
@@ -250,7 +250,7 @@ def _months_used(row: Record, settings: Settings, period: int) -> tuple[float, f
         return 1, 12 * settings.window
     if paper != "last_birth_rates":
         return 1, math.inf
-    last = rates.months_needed(method, parameter, period)
+    last = periods.months_needed(method, parameter, period)
     # The other methods restore a year's hidden births from the later ones.
     is_one_year = parameter.startswith("rate_year") and method in ("direct", "schmertmann")
     return last - 11 if is_one_year else 1, last

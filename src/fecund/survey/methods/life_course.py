@@ -39,7 +39,7 @@ def fitted(mothers: Women, quick: bool = False) -> Fit:
 def estimate(women: Women, settings: Settings) -> tuple[Parts, dict[str, int]]:
     """The rows of each age group, from one fit to all mothers, and the women left out."""
     births = populations.column(women, "births")
-    mothers, left_out = women.without(
+    kept, left_out = women.sift(
         {
             **populations.not_in_union(women, settings),
             **populations.outside_ages(women.age, AGES),
@@ -47,6 +47,7 @@ def estimate(women: Women, settings: Settings) -> tuple[Parts, dict[str, int]]:
             "no birth": np.isnan(births[:, 0]),
         }
     )
+    mothers = replace(women.sample(kept), births=births[kept])
     try:
         found = fitted(mothers).estimates(band(mothers), len(BANDS), mothers.totals)
     except NoEstimate as reason:

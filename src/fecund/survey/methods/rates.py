@@ -88,17 +88,15 @@ def _by_age(
     name: str, women: Women, births: Births, months: int, until: Any = np.inf
 ) -> list[Estimate]:
     """Total fertility and age-specific rates: births over exposure in months 1 to `months`."""
-    spans = [_at_ages(women, age, 1, months) for age in AGE_GROUPS]
-    tally = women.totals(
-        [*(births(*s) for s in spans), *(_exposure(women, *s, until) for s in spans)]
-    )
+    spans = (_at_ages(women, age, 1, months) for age in AGE_GROUPS)
+    tally = women.totals(x for s in spans for x in (births(*s), _exposure(women, *s, until)))
 
     def statistics(totals: Array) -> Array:
-        rates = _ratio(*np.split(totals, 2, axis=1))
+        rates = _ratio(totals[:, ::2], totals[:, 1::2])
         return np.column_stack([5 * rates.sum(axis=1), rates])
 
     tfr, *rows = method.rate_rows(name, ["tfr", *ASFR_NAMES], *tally.linearise(statistics), tally)
-    unseen = np.flatnonzero(tally.counts[len(spans) :] == 0)
+    unseen = np.flatnonzero(tally.counts[1::2] == 0)
     for i in unseen:
         rows[i] = missing(name, [ASFR_NAMES[i]], "no woman was seen at these ages")[0]
     return [tfr.noting(leaves_out([AGE_GROUPS[i] for i in unseen])), *rows]
@@ -194,13 +192,13 @@ def schmertmann(women: Women, years: int) -> Found:
 
 def last_birth_tally(women: Women, years: int, cohort: Array | int = 0, cohorts: int = 1) -> Tally:
     """Women by cohort and months since the last birth, the never-married added as childless."""
-    size, rows = 12 * years + 2, np.arange(len(women))
+    size, more = 12 * years + 2, np.flatnonzero(women.all_women != 1)
     start = np.broadcast_to(cohort * size, len(women))
-    classes = np.append(
-        start + method.classes(column(women, "last_birth"), years), start + size - 1
-    )
-    amounts = np.append(np.ones(len(women)), women.all_women - 1)
-    return women.tally_entries(np.tile(rows, 2), classes, cohorts * size, amounts)
+    classes = start + method.classes(column(women, "last_birth"), years)
+    classes = np.append(classes, start[more] + size - 1)
+    amounts = np.append(np.ones(len(women)), women.all_women[more] - 1)
+    rows = np.append(np.arange(len(women)), more)
+    return women.tally_entries(rows, classes, cohorts * size, amounts)
 
 
 def paper(women: Women, years: int) -> Found:

@@ -7,7 +7,7 @@ from markupsafe import Markup
 from fecund.display import estimates, figures, markup
 from fecund.display.papers import Item
 from fecund.methods import RATE_SOURCES
-from fecund.notes import Level
+from fecund.notes import Kind, Level, of_kind
 from fecund.survey.analysis import Analysis
 from fecund.survey.report import labels
 
@@ -73,24 +73,29 @@ def opening(result: Analysis) -> list[Item]:
             "note": ["; ".join(x for x in notes if x.level > Level.DETAIL) for notes in rows.notes],
         }
     )
-    listed = markup.table(table, "The groups in that order.")
+    listed = markup.table(table, f"All {len(rows):,} groups in that order. Scroll down for more.")
     return [markup.paragraph(text), _figure(rows, name), _SCROLLING.format(listed)]
 
 
 def spread(rows: pd.DataFrame) -> list[Item]:
     """How each of one method's estimates varies over the groups, from its labelled `rows`."""
-    found = rows.dropna(subset="estimate").groupby(_KEYS, sort=False).estimate
+    rows = rows.dropna(subset="estimate")
+    is_contradicted = [bool(of_kind(notes, Kind.CONTRADICTED)) for notes in rows.notes]
+    found = rows.assign(contradicted=is_contradicted).groupby(_KEYS, sort=False)
     if not found.ngroups:
         return [markup.paragraph("No group has an estimate.", "notice")]
     shares = {"10th percentile": 0.1, "median": 0.5, "90th percentile": 0.9}
-    columns = {name: found.quantile(share) for name, share in shares.items()}
+    columns = {name: found.estimate.quantile(share) for name, share in shares.items()}
+    if any(is_contradicted):
+        columns["groups in which the file contradicts it"] = found.contradicted.sum()
     table = pd.DataFrame({"groups": found.size(), **columns}).reset_index()
     table = table.assign(
         part=table.part.map(estimates.worded),
         method=table.method.map(lambda method: estimates.METHODS.get(method, method)),
         parameter=table.parameter.map(estimates.heading),
     )
-    table = table.drop(columns=[] if rows.part.any() else ["part"])
+    blank = [] if rows.part.any() else ["part"]
+    table = table.drop(columns=blank + ["method"] * (rows.method.nunique() == 1))
     table = table.rename(columns={"part": "women", "parameter": "estimate"})
     caption = "How the estimates vary over the groups. Each group's own are in estimates.csv."
     return [estimates.foldable(table, caption)]
