@@ -164,7 +164,7 @@ def test_the_guide_to_your_own_data(tmp_path):
     by_notebook = (tmp_path / "results" / "estimates.csv").read_bytes()
     (tmp_path / "results" / "report.html").unlink()
     (script,) = guide("own_data", "python")
-    assert "tfr" in run(f"python -c {shlex.quote(script)}", tmp_path).stdout
+    assert "direct" in run(f"python -c {shlex.quote(script)}", tmp_path).stdout
     assert (tmp_path / "results" / "estimates.csv").read_bytes() == by_notebook
     assert (tmp_path / "results" / "report.html").is_file()
 

@@ -112,4 +112,5 @@ class Brief:
             parts.append(markup.table(block.shown, f"{block.caption}."))
             parts += [markup.paragraph(Markup("<small>{}</small>").format(x)) for x in block.below]
         parts += [markup.paragraph(text, "notice") for text in self._doubts]
-        return str(Markup("\n").join([*parts, markup.paragraph(self.closing)]))
+        box = Markup('<div style="border-left: 3px solid #8888; padding-left: 1em">{}</div>')
+        return str(box.format(Markup("\n").join([*parts, markup.paragraph(self.closing)])))

@@ -51,14 +51,16 @@ def _rates(rows: pd.DataFrame) -> list[Item]:
         items.append(show.by_group(drawn, names, "Births per woman"))
     ratios, rows = rows[rows.parameter == "pf_ratio"], rows[rows.parameter != "pf_ratio"]
     by_age = rows.parameter.str.startswith("asfr")
-    caption = "Births per woman in each year before the interview."
-    if (rows.parameter == "tfr").any():
-        caption += " Total fertility is births per woman over a lifetime at recent rates."
-    if (rows.parameter == "gfr").any():
-        caption += " The general fertility rate is births per woman-year at ages 15–44."
-    items.append(show.table(rows[~by_age], f"{caption} {_BELOW}"))
+    totals = rows.parameter.isin(("tfr", "gfr"))
+    caption = f"Births per woman in each year before the interview. {_BELOW}"
+    items.append(show.table(rows[~by_age & ~totals], caption))
+    if totals.any():
+        caption = "The total fertility rate, in births per woman"
+        if (rows.parameter == "gfr").any():
+            caption += ", and the general fertility rate, in births per woman-year at ages 15–44"
+        items.append(show.table(rows[totals].assign(n=None), f"{caption}. {_BELOW}"))
     if by_age.any():
-        # A note that the first table gives for the same group and method is not said again.
+        # A note that an earlier table gives for the same group and method is not said again.
         said = {
             (x.group, x.method, y) for x in rows[~by_age].itertuples() for y in show.notes_of(x)
         }

@@ -55,7 +55,7 @@ def read_survey(
 def estimate(
     women: SurveyWomen | Source, by: Any = None, only: Any = None, **options: Any
 ) -> Analysis:
-    """Run every method that a survey can feed.
+    """Run every method for which a survey has the data.
 
     `women` comes from `read_survey`. It may also be a path or a data frame, and the arguments of
     `read_survey` may then be given here. `by` is a column, or a list of columns, whose groups are
@@ -63,7 +63,7 @@ def estimate(
 
     `period` sets the months that the counted rates cover (36). ``back_dating=False`` skips the test
     of the life-course model's forecasts, and ``progress=False`` hides the progress bar. The other
-    `options` are the settings of the survey chapter, such as ``ages=(15, 50)`` or ``h=1.5``.
+    `options` are the settings of ``fecund survey``, such as ``ages=(15, 50)`` or ``h=1.5``.
 
     Whatever was assumed or doubted is raised as a `DataWarning`, unless `read_survey` raised it.
     """

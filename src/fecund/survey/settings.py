@@ -1,10 +1,11 @@
 """The populations and model settings of a survey run. Each is also an option of the command."""
 
+import math
 from dataclasses import dataclass, field
 from typing import Any
 
 from fecund import limits, values
-from fecund.errors import InputError
+from fecund.errors import InputError, option
 from fecund.estimators import birth_counts, infecundity, last_birth_rates
 from fecund.models.open_status import GESTATION, durations
 
@@ -36,15 +37,20 @@ class Settings:
 
     def __post_init__(self) -> None:
         for name in ("ages", "status_ages", "window_ages", "marriage_ages"):
-            setattr(self, name, values.edges(name, getattr(self, name), 8, 65))
+            setattr(self, name, values.edges(option(name), getattr(self, name), 8, 65))
         if self.unions not in ("current", "ever"):
-            raise InputError(f"unions must be current or ever, not {self.unions!r}")
-        self.h = values.number("h (years)", self.h)
+            raise InputError(f"{option('unions')} must be current or ever, not {self.unions!r}")
+        self.h = values.number(f"{option('h')} (years)", self.h)
         self.g = durations(self.h, self.g)[1]
         self.bounds = infecundity.checked_bounds(self.bounds)
-        self.parities = values.edges("parities", self.parities, 1, limits.BIRTHS, least=1)
+        self.parities = values.edges(option("parities"), self.parities, 1, limits.BIRTHS, least=1)
         self.years = last_birth_rates.checked_years(self.years)
-        self.window = values.whole("window (years)", self.window, 1, limits.WINDOW_YEARS)
+        self.window = values.whole(
+            f"{option('window')} (years)", self.window, 1, limits.WINDOW_YEARS
+        )
+        for name in ("window_h", "window_shares"):  # the estimator knows them by other names
+            if getattr(self, name) is not None:
+                values.numbers(option(name), getattr(self, name), 0, math.inf)
         waits = birth_counts.checked_window(self.window, self.window_h, self.window_shares).waits
         self.window_h, self.window_shares = tuple(waits.h.tolist()), tuple(waits.shares.tolist())
-        self.horizon = values.whole("horizon (months)", self.horizon, 12, 480)
+        self.horizon = values.whole(f"{option('horizon')} (months)", self.horizon, 12, 480)

@@ -3,6 +3,7 @@
 from typing import Any
 
 from fecund import values
+from fecund.errors import option
 from fecund.notes import Kind, Level, Note
 
 TFR_MONTHS = 36
@@ -14,9 +15,8 @@ BY_AGE_AT_INTERVIEW = Note("by age at the interview, not at the birth", level=Le
 
 def checked_period(months: Any) -> int:
     """How many months before the interview the counted rates cover. None gives the usual 36."""
-    return (
-        TFR_MONTHS if months is None else values.whole("period (months)", months, 1, LONGEST_PERIOD)
-    )
+    name = f"{option('period')} (months)"
+    return TFR_MONTHS if months is None else values.whole(name, months, 1, LONGEST_PERIOD)
 
 
 def months_needed(name: str, parameter: str, period: int = TFR_MONTHS) -> int:

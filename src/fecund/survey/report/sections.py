@@ -3,7 +3,6 @@
 from dataclasses import asdict, fields
 from pathlib import PurePath
 
-import matplotlib
 import pandas as pd
 from markupsafe import Markup
 
@@ -178,15 +177,14 @@ def inputs(result: Analysis) -> list[Item]:
 def page(result: Analysis) -> str:
     """report.html, which needs no other file and no network."""
     methods = [name for name in ("life_course", *PAPERS) if name in result.only]
-    with matplotlib.rc_context():
-        sections = {
-            "The file": overview(result),
-            **({"Dates of births": shown} if (shown := births.items(result)) else {}),
-            **{papers.TITLES[name]: section(result, name) for name in methods},
-            "Women left out": left_out(result),
-            "Columns and settings": inputs(result),
-        }
-        title = f"Fertility estimates from {PurePath(result.survey.source).name}"
-        if ranked.is_needed(result):
-            return render(title, [*ranked.opening(result), *summary.warnings(result)], sections)
-        return render(title, summary.items(result), sections)
+    sections = {
+        "The file": overview(result),
+        **({"Dates of births": shown} if (shown := births.items(result)) else {}),
+        **{papers.TITLES[name]: section(result, name) for name in methods},
+        "Women left out": left_out(result),
+        "Columns and settings": inputs(result),
+    }
+    title = f"Fertility estimates from {PurePath(result.survey.source).name}"
+    if ranked.is_needed(result):
+        return render(title, [*ranked.opening(result), *summary.warnings(result)], sections)
+    return render(title, summary.items(result), sections)
