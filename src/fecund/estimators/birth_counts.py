@@ -25,7 +25,7 @@ def checked_window(years: Any = YEARS, h: Any = None, shares: Any = None) -> mod
 
 
 def family(setting: model.Window, open_from: int) -> likelihood.Family:
-    """The law over the classes 0, 1, ... and `open_from` or more."""
+    """The distribution over the classes 0, 1, ... and `open_from` or more."""
     return likelihood.Family(
         NAMES,
         lambda x: model.pmf(x[..., 0], x[..., 1], setting, open_from),

@@ -1,4 +1,4 @@
-"""`theta`, `p` and `r` from waits to the first conception, beside two simpler laws."""
+"""`theta`, `p` and `r` from waits to the first conception, beside two simpler models."""
 
 from dataclasses import replace
 
@@ -35,7 +35,7 @@ def by_moments(waits: Waits, tally: Tally) -> list[Estimate]:
         theta, p, r = fit = model.from_moments(*model.factorial_moments(first, last, women))
     except NoEstimate as reason:
         return missing("paper", NAMES, reason)
-    # From the fitted law, since a sample's sixth moment is mostly too small to give them.
+    # From the fitted model, since a sample's sixth moment is mostly too small to give them.
     variances = (
         model.moment_variances(*fit) / women.sum() if theta > 1e-6 and p < r else [np.inf] * 3
     )
@@ -50,7 +50,7 @@ def by_moments(waits: Waits, tally: Tally) -> list[Estimate]:
 
 
 def by_likelihood(waits: Waits, tally: Tally) -> list[Estimate]:
-    """Maximum likelihood for Nair's law. Of two sets with one distribution, the one with p <= r."""
+    """Maximum likelihood for Nair's model. Of two equivalent sets, the one with p <= r."""
     classes, women = laws.occupied(waits, tally)
     law = laws.three_state(classes, women.counts)
     top = maximise(law, women.counts)
@@ -80,7 +80,7 @@ def by_likelihood(waits: Waits, tally: Tally) -> list[Estimate]:
 
 
 def estimate(waits: Waits, tally: Tally) -> list[Estimate]:
-    """The moment estimates, then maximum likelihood for each of the three laws."""
+    """The moment estimates, then maximum likelihood for each of the three models."""
     if not tally.counts[waits.closed].any():
         reason = "no woman has conceived"
         return [*missing("paper", NAMES, reason), *missing("likelihood", NAMES, reason)]

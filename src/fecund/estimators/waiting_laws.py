@@ -1,4 +1,4 @@
-"""Three laws for the wait to a first conception, over classes of months, and a test among them."""
+"""Three models of the wait to a first conception, in classes of months, and a test among them."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -59,7 +59,7 @@ def _typical_chance(waits: Waits, counts: Array) -> float:
 
 
 def three_state(waits: Waits, counts: Array) -> Family:
-    """Nair's law. The starts are scaled to the table's own pace of conception."""
+    """Nair's model. The starts are scaled to the table's own pace of conception."""
     pace = _typical_chance(waits, counts)
     starts = [
         (theta, min(slow * pace, 0.9), min(fast * pace, 0.95))
@@ -71,7 +71,7 @@ def three_state(waits: Waits, counts: Array) -> Family:
 
 
 def geometric(waits: Waits, counts: Array) -> Family:
-    """One monthly chance `r` for everyone: Nair's law at theta = 0."""
+    """One monthly chance `r` for everyone: Nair's model at theta = 0."""
     chances = waits.chances(lambda months, r: np.exp(months * np.log(np.maximum(1 - r, 1e-100))))
     return Family(("r",), chances, (_CHANCE,), np.array([[_typical_chance(waits, counts)]]))
 

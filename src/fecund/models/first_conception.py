@@ -93,8 +93,8 @@ def twin(theta: float, p: float, r: float) -> Parameters | None:
 def beta_geometric_sf(months: ArrayLike, mean: ArrayLike, spread: ArrayLike) -> Array:
     """P(T > months) when the chance in month t is `mean` / (1 + `spread` (t - 1)).
 
-    This is the rival law: no adolescent sterility, but women who differ in fecundability.
-    `spread` = 0 is the geometric law.
+    This is the rival model: no adolescent sterility, but women who differ in fecundability.
+    `spread` = 0 is the geometric distribution.
     """
     t = values.non_negative("months", months).astype(int)
     mean, spread = values.non_negative("mean", mean, 1), values.non_negative("spread", spread)
