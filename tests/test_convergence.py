@@ -108,6 +108,17 @@ def test_expected_counts_return_their_parameters(true):
     assert [row.estimate for row in rows] == pytest.approx(true, rel=1e-6)
 
 
+def test_a_limit_is_on_the_higher_of_two_hills():
+    first = np.arange(1.0, 8)
+    waits, counts = laws.Waits(first, np.append(first[:-1], np.inf)), np.r_[3.0, 0, 1, 1, 0, 0, 15]
+    theta, p, r = first_conception.by_likelihood(waits, Tally.of(counts))
+    law, others = laws.three_state(waits, counts), np.linspace(0, 1, 301)
+    grid = np.stack(np.meshgrid(others, [p.upper], others), axis=-1)
+    top = law.log_probabilities(np.array([theta.estimate, p.estimate, r.estimate])) @ counts
+    fall = top - (law.log_probabilities(grid) @ counts).max()
+    assert fall == pytest.approx(stats.chi2.ppf(0.95, 1) / 2, abs=0.005)
+
+
 def test_a_ridge_has_no_standard_errors():
     def chances(x):
         return np.stack([x[..., 0] * x[..., 1], 1 - x[..., 0] * x[..., 1]], axis=-1)

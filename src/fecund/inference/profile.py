@@ -8,7 +8,6 @@ from fecund.inference.tally import Tally
 from fecund.values import Array
 
 FLAT = 1e-7  # information per woman, in the parameters' own scales, that counts as none
-CLOSE = 0.2  # of the drop: a profile so near to its limit is on the limit's own hill
 
 
 def _held(family: Family, which: Array, at: Array, starts: Array) -> tuple[Array, Array]:
@@ -40,23 +39,21 @@ def _crossings(
 
     This is Newton's method on the root of the fall, which is nearly linear in the parameter.
     A step that would leave the bracket halves it instead. Each climb starts from both ends, in
-    case they lie on different hills, until it is close or if there are `guesses` at the points.
+    case they lie on different hills, unless there are good `guesses` at the whole points.
     """
     rows = np.arange(len(which))
     low, high = np.sort(ends[rows, :, which]).T
     at = (low + high) / 2 if guesses is None else guesses[rows, which].clip(low, high)
     # From a good guess, a step that gains 1e-4 of the drop leaves about the square of that.
     gain = drops.min() * (1e-7 if guesses is None else 1e-4)
-    near = ends.copy() if guesses is None else guesses[:, None].copy()
     for _ in range(60):
-        starts = _held(family, which[rows], at[rows], near[rows])
+        near = ends[rows] if guesses is None else guesses[rows, None]
+        starts = _held(family, which[rows], at[rows], near)
         top = climb(family, counts, *starts, gain, order=NEWTON)
         fall = np.maximum(height - top.log_likelihood, 1e-300)
         ends[rows, (fall > drops[rows]).astype(int)] = top.point
-        is_close = (np.abs(fall / drops[rows] - 1) < CLOSE) | (guesses is not None)
-        near[rows] = np.where(
-            is_close[:, None, None], top.point[:, None], ends[rows, : near.shape[1]]
-        )
+        if guesses is not None:
+            guesses[rows] = top.point
         slope = top.slope[np.arange(len(rows)), which[rows]]
         step = 2 * (fall - np.sqrt(fall * drops[rows])) / np.where(slope, slope, np.nan)
         low, high = np.sort(ends[rows, :, which[rows]]).T

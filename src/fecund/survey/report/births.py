@@ -1,5 +1,7 @@
 """The file's births by year and by month, in which misdating shows."""
 
+from typing import Any
+
 import numpy as np
 from matplotlib.axes import Axes
 
@@ -9,8 +11,12 @@ from fecund.survey.analysis import Analysis
 from fecund.survey.checks.misdating import RECENT, Births, Boundary, Heap
 
 YEARS = 12
-_USUAL = {"color": "#d5d9de", "edgecolor": figures.GREY}
-_MARKED = {"color": figures.SERIES[1]["color"], "edgecolor": "#222222", "hatch": "//"}
+_USUAL: dict[str, Any] = {"color": "#d5d9de", "edgecolor": figures.GREY}
+_MARKED: dict[str, Any] = {
+    "color": figures.SERIES[1]["color"],
+    "edgecolor": "#222222",
+    "hatch": "//",
+}
 
 
 def _bars(axes: Axes, places: np.ndarray, heights: np.ndarray, marked: list[int]) -> None:
@@ -25,7 +31,7 @@ def _by_year(axes: Axes, births: Births, boundary: Boundary | None) -> None:
     year = (births.ago - cut.edges(births)[births.who]) // 12 + cut.years + 1
     is_age = cut.by_age or births.interview is None
     year, first = year - is_age, int(not is_age)
-    places = np.arange(first, first + min(YEARS, max(births.listed // 12 - first, 1)), dtype=int)
+    places = first + np.arange(int(np.clip(births.listed / 12 - first, 1, YEARS)))
     counts = np.bincount(year.clip(0), births.weight, YEARS + 1)[places]
     marked = [cut.years - is_age, cut.years - is_age + 1]
     _bars(axes, places, counts, marked if boundary else [])
