@@ -8,15 +8,23 @@ from typing import Any
 from fecund.tables import dates, missing, numbers
 from fecund.tables.sheet import Sheet, as_text
 
-_FIGURES = re.compile(r"[\d\s.,/:-]*\d(e[+-]?\d+)?|(\d+\W)?[^\W\d_]{3,9}\.?\W\d{4}")
+_FIGURES = re.compile(r"(?!\d\d ?- ?\d\d$)[\d\s.,/:-]*\d(e[+-]?\d+)?")  # but no age group
+_NAMED_DATE = re.compile(r"(?:\d+\W)?([^\W\d_]+)\.?\W\d{4}")
 
 
 def _value(label: str) -> str | None:
-    """The number, month, date or identifier that a label spells out, if it does."""
-    if dates.month_number(label) or numbers.count_in(label) is not None:
-        return str(dates.month_number(label) or numbers.count_in(label))
-    is_range = re.fullmatch(r"\d\d ?- ?\d\d", label)
-    return label if _FIGURES.fullmatch(label) and not is_range else None
+    """The number, date or identifier that a label spells out, if it does."""
+    if (count := numbers.count_in(label)) is not None:
+        return str(count)
+    is_date = (date := _NAMED_DATE.fullmatch(label)) and dates.month_number(date[1])
+    return label if is_date or _FIGURES.fullmatch(label) else None
+
+
+def _values(labels: dict[str, str]) -> dict[str, str]:
+    """By code. "Sept" is 7 in French, so the labels are months only if most of them can be."""
+    months = {code: str(x) for code, label in labels.items() if (x := dates.month_number(label))}
+    others = {code: x for code, label in labels.items() if (x := _value(label))}
+    return months if len(months) > len(others) else others
 
 
 def as_values(sheet: Sheet, names: Iterable[str]) -> Sheet:
@@ -24,7 +32,7 @@ def as_values(sheet: Sheet, names: Iterable[str]) -> Sheet:
     changed, labels = {}, dict(sheet.value_labels)
     for name in set(names) & labels.keys():
         texts = {as_text(code): str(label).strip() for code, label in labels[name].items()}
-        said = {code: value for code, text in texts.items() if (value := _value(text))}
+        said = _values(texts)
         wrong = {code: value for code, value in said.items() if value != code}
         if not wrong:
             continue

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
+from os import PathLike
 from typing import Any
 
 import numpy as np
@@ -132,7 +133,7 @@ def load(
     _check_yes(yes, found)
     if found.is_long:
         rows, sheet = len(sheet), _row_per_woman(sheet, found)
-        is_same = births is file or (isinstance(file, str) and file == str(births))
+        is_same = births is file or (isinstance(file, str | PathLike) and str(file) == str(births))
         found = replace(found, is_long=is_same or len(sheet) < rows)
     if partner := found.spares.get("partner"):
         refuse_couples(sheet, partner, found.programme.women_file)
