@@ -111,11 +111,11 @@ def test_a_chapters_commands_agree_and_the_page_speaks_of_the_table_alone(paper,
     assert len(found) and ((found.lower <= found.estimate) & (found.estimate <= found.upper)).all()
     page = re.sub('src="[^"]*"', "", (folder / "results" / "report.html").read_text("utf-8"))
     assert "<figure" in page and not re.search("Varanasi|India|printed|recomputed", page)
-    last = nbformat.read(folder / "out.ipynb", 4).cells[-1]
-    assert "estimates.csv" in str(last.outputs)
+    cells = nbformat.read(folder / "out.ipynb", 4).cells
+    assert re.search(r"Wrote \S*estimates.csv", str([cell.get("outputs") for cell in cells]))
 
 
-@pytest.mark.parametrize("name", sorted(set(NOTEBOOKS) - {*PAPERS, "findings", "introduction"}))
+@pytest.mark.parametrize("name", ["census", "life_course", "survey"])
 def test_the_other_chapters_commands(name, folder):
     for command in commands(name):
         done = run(command, folder)
@@ -155,6 +155,14 @@ def test_mistakes_stop_the_run_with_a_plain_message(options, message, folder):
     )
     assert done.returncode and message in done.stderr.strip().splitlines()[-1]
     assert not (folder / "results").exists()
+
+
+def test_the_readmes_examples(folder):
+    text = (ROOT / "README.md").read_text("utf-8")
+    (script,), (_, shell) = blocks(text, "python"), blocks(text, "bash")
+    for command in [f"python -c {shlex.quote(script)}", *shell.splitlines()[1:]]:
+        done = run(command, folder)
+        assert done.returncode == 0, done.stderr
 
 
 def test_the_guide_to_your_own_data(tmp_path):
