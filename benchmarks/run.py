@@ -134,6 +134,7 @@ def wide(scratch):
         lambda: run(*papers_only, small),
         lambda: run(*command, small),
         lambda: pyreadstat.read_dta(str(small), usecols=needed),
+        repeat=2,
     )
     yield ratio("The five papers on 100000 women / pyreadstat", papers, reading, "at most 0.7")
     yield ratio("Every method on 100000 women / pyreadstat", default, reading, "at most 0.8")
@@ -189,7 +190,7 @@ def main():
         for row in (row for part in parts for row in part):
             print(*row.values(), sep="  ", flush=True)
             rows[row["measure"]] = row
-    pd.DataFrame(rows.values(), dtype=object).to_csv(given.out, index=False)
+            pd.DataFrame(rows.values(), dtype=object).to_csv(given.out, index=False)
 
 
 if __name__ == "__main__":
