@@ -228,11 +228,13 @@ def long_file(women, padded=False):
 def test_women_and_births_in_one_file(women, padded):
     table = long_file(women, padded)
     once = table.assign(born=table.born.mask(table.id.duplicated()))
-    for layout in (table, once):
+    words = table.in_union.map({0: "No", 1: "Yes"})
+    loose = table.assign(in_union=words.mask(table.id.duplicated(), words.str.upper() + "."))
+    for layout in (table, once, loose):
         assert_same(read(layout, births=layout).women, read(women).women, ALL)
     with pytest.raises(InputError, match="give it as births too"):
         read(table)
-    with pytest.raises(InputError, match="differs from an earlier row of the same woman"):
+    with pytest.raises(InputError, match=r"differs from row \d+, of the same woman"):
         read(table, {"id": "cluster"}, births=table)
 
 

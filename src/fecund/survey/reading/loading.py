@@ -14,7 +14,7 @@ from fecund.survey.checks.file import refuse_couples
 from fecund.survey.reading import answers, calendars, histories, roles
 from fecund.tables import categories, files, labels, missing
 from fecund.tables.grid import Request
-from fecund.tables.sheet import Hints, Sheet, key
+from fecund.tables.sheet import Hints, Sheet, key, unaccented
 from fecund.values import Array, Names, listed
 
 _NOT_VALUES = ("by", "survey", "cluster", "stratum")  # whose codes only tell rows apart
@@ -44,6 +44,17 @@ def _usable(sheet: Sheet, found: roles.Roles, mapping: Mapping[str, Any]) -> rol
     return found
 
 
+def _answers(sheet: Sheet, name: str) -> Array:
+    """A number for each distinct answer, however it is spaced or capitalised; -1 for a blank."""
+    if sheet.is_numeric(name):
+        return categories.numbered(sheet, name)
+
+    def plain(cell: Any) -> str | None:
+        return "".join(unaccented(categories.code(cell)).split()).rstrip(".") or None
+
+    return pd.factorize(sheet.convert(name, plain, object))[0]
+
+
 def _row_per_woman(sheet: Sheet, found: roles.Roles) -> Sheet:
     """The women of a long file. Her answers may be on each of her rows, or on only one."""
     ids = histories.joined_codes(sheet, (*found.columns.get("survey", ()), *found.columns["id"]))
@@ -53,19 +64,20 @@ def _row_per_woman(sheet: Sheet, found: roles.Roles) -> Sheet:
     role_of = {name: role for role, names in found.columns.items() for name in names}
     cells = {}
     for name, column in sheet.cells.items():
-        codes, row = categories.numbered(sheet, name), first.copy()
+        codes, row = _answers(sheet, name), first.copy()
         filled = np.flatnonzero(codes >= 0)
         who, place = np.unique(woman[filled], return_index=True)
         row[who] = filled[place]
+        differs = (codes >= 0) & (codes != codes[row][woman])
         cause = (
-            "differs from an earlier row of the same woman. If her id has several columns, map it "
-            f"as in {option('columns', {'id': ['A', 'B']})}"
+            f"differs from {sheet.place(row[woman[differs.argmax()]])}, of the same woman. If her "
+            f"id has several columns, map it as in {option('columns', {'id': ['A', 'B']})}"
         )
         if role_of.get(name, "by") != "by":
             cause += (
                 f". If this is about the child, add {option('columns', {role_of[name]: 'none'})}"
             )
-        sheet.refuse((codes >= 0) & (codes != codes[row][woman]), name, cause)
+        sheet.refuse(differs, name, cause)
         cells[name] = column.iloc[row].set_axis(sheet.cells.index[first])
     sheet.notice(f"{len(sheet):,} rows hold {len(first):,} women and their births", Level.DETAIL)
     return replace(sheet, cells=pd.DataFrame(cells))

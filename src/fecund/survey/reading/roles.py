@@ -254,6 +254,57 @@ def _holds_births(header: list[str], mapping: Mapping[str, Any], usual: str) -> 
     return False
 
 
+def _own_factor(
+    header: list[str],
+    mapping: Mapping[str, Any],
+    programme: programmes.Programme,
+    columns: Mapping[str, Columns],
+) -> tuple[Columns, bool]:
+    """The all-women factor that best suits the subgroups, and whether it was made for them."""
+    subgroups = "+".join(key(x) for x in columns["by"] if x not in columns["survey"])
+    if not subgroups or "all_women_factor" in mapping:
+        return (), True
+    name = {**programme.factors, **programme.nearest_factors}.get(subgroups, "")
+    found = present(name, header) if programme.name else []
+    return next(iter(found), ()), subgroups in programme.factors
+
+
+def _check_required(
+    found: Roles, header: list[str], mapping: Mapping[str, Any], births_file: bool
+) -> None:
+    roles, programme = found.columns.keys(), found.programme
+    if not ("interview" in roles or found.date or programme.is_census or found.is_timeless):
+        raise _undated(header, programme, "interview")
+    if not roles & {"born", "age"}:
+        raise _undated(header, programme, "born")
+    if programme.is_census and not (roles & {"sex", "parity"} or "sex" in mapping):
+        advice = option("columns", {"sex": "none"})
+        raise InputError(f"no column of sex. If it holds women only, add {advice}")
+    if births_file and "id" not in roles:
+        advice = option("columns", {"id": "NAME"})
+        raise InputError(f"a file of births needs an 'id' column here to join on. Map it: {advice}")
+    if len(found.births) > limits.BIRTHS:
+        raise InputError(f"{len(found.births)} columns of births; the limit is {limits.BIRTHS}")
+
+
+def _with_unused_dates(
+    found: Roles, header: list[str], mapping: Mapping[str, Any], births_file: bool
+) -> Roles:
+    """The roles, with the dates in other calendars and remarks on those that cannot be used."""
+    columns, programme = found.columns, found.programme
+    has_births = found.births or births_file or columns.keys() & {"last_birth", "births_last_year"}
+    absent = {"married", *["last_birth"] * (not has_births)} - {*columns, *mapping}
+    halves = [half for role in sorted(absent) if (half := _halves(header, programme, role))]
+    if programme.is_census and halves and "last_birth" in absent:
+        raise InputError(halves[0])
+    used = {role: list(columns.get(role, ())) for role in DATES}
+    used["birth"] = [names[0] for names in found.births]
+    others, remarks = calendars.others(
+        programme, header, used, {*mapping, *["birth"] * births_file}
+    )
+    return replace(found, other_calendars=others, remarks=(*remarks, *halves))
+
+
 def resolve(
     header: list[str], mapping: Mapping[str, Any], by: Names | None, births_file: bool
 ) -> Roles:
@@ -265,57 +316,18 @@ def resolve(
         mapping = {**mapping, "interview": "none"}
     columns, spares = _columns(header, mapping, programme)
     columns["by"] = _subgroups(by, header, columns) if by else ()
-
-    subgroups = "+".join(key(x) for x in columns["by"] if x not in columns["survey"])
-    factor = {**programme.factors, **programme.nearest_factors}.get(subgroups, "")
-    if programme.name and "all_women_factor" not in mapping and present(factor, header):
-        if columns["all_women_factor"]:
-            spares["all_women_factor"] = columns["all_women_factor"][0]
-        columns["all_women_factor"] = present(factor, header)[0]
-    own = not subgroups or "all_women_factor" in mapping or subgroups in programme.factors
-
-    births = [] if births_file else _wide_births(header, mapping, programme)
-    if len(births) > limits.BIRTHS:
-        raise InputError(f"{len(births)} columns of births; the limit is {limits.BIRTHS}")
+    factor, is_own = _own_factor(header, mapping, programme, columns)
+    if factor and columns["all_women_factor"]:
+        spares["all_women_factor"] = columns["all_women_factor"][0]
+    columns["all_women_factor"] = factor or columns["all_women_factor"]
     if programme.name and columns["age"] and "born" not in mapping and len(columns["born"]) > 1:
         columns["born"] = ()  # a programme fills in every age, but not every year and month
     columns["age"] = () if columns["born"] else columns["age"]
     columns = {role: names for role, names in columns.items() if names}
-
-    has_births = births or births_file or columns.keys() & {"last_birth", "births_last_year"}
-    absent = {"married", *["last_birth"] * (not has_births)} - {*columns, *mapping}
-    halves = [half for role in sorted(absent) if (half := _halves(header, programme, role))]
-    if programme.is_census and halves and "last_birth" in absent:
-        raise InputError(halves[0])
-    # Births in the last year and current statuses need no date.
-    is_timeless = columns.keys() & {"births_last_year", "amenorrhoeic"} and not (
-        births or births_file or columns.keys() & set(DATES)
-    )
-    if not ("interview" in columns or one_date or programme.is_census or is_timeless):
-        raise _undated(header, programme, "interview")
-    if not columns.keys() & {"born", "age"}:
-        raise _undated(header, programme, "born")
-    if programme.is_census and not (columns.keys() & {"sex", "parity"} or "sex" in mapping):
-        advice = option("columns", {"sex": "none"})
-        raise InputError(f"no column of sex. If it holds women only, add {advice}")
-    if births_file and "id" not in columns:
-        advice = option("columns", {"id": "NAME"})
-        raise InputError(f"a file of births needs an 'id' column here to join on. Map it: {advice}")
-
-    used = {role: list(columns.get(role, ())) for role in DATES} | {"birth": [x[0] for x in births]}
-    unwanted = {*mapping, *["birth"] * births_file}
-    others, remarks = calendars.others(programme, header, used, unwanted)
+    births = [] if births_file else _wide_births(header, mapping, programme)
+    has_dates = births or births_file or columns.keys() & set(DATES)
+    is_timeless = bool(columns.keys() & {"births_last_year", "amenorrhoeic"} and not has_dates)
     is_dhs, given = programme is programmes.DHS, date if one_date else None
-    return Roles(
-        columns,
-        births,
-        spares,
-        is_dhs,
-        own,
-        programme,
-        given,
-        is_long,
-        bool(is_timeless),
-        others,
-        (*remarks, *halves),
-    )
+    found = Roles(columns, births, spares, is_dhs, is_own, programme, given, is_long, is_timeless)
+    _check_required(found, header, mapping, births_file)
+    return _with_unused_dates(found, header, mapping, births_file)
