@@ -49,7 +49,7 @@ def test_a_failed_or_interrupted_run_leaves_earlier_results(run, tmp_path, capsy
     run("--no-report")
     before = (tmp_path / "out" / "estimates.csv").read_bytes()
     assert run("--h", "soon") == 1
-    assert "fecund: h (years) must be a number, not 'soon'" in capsys.readouterr().err
+    assert "fecund: --h (years) must be a number, not 'soon'" in capsys.readouterr().err
     monkeypatch.setattr(report, "page", interrupt)
     assert run("--h", "2") == 130
     assert (tmp_path / "out" / "estimates.csv").read_bytes() == before

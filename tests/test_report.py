@@ -46,7 +46,7 @@ def test_it_opens_with_the_answers(whole):
 
 def test_the_contents_lead_to_every_section(whole):
     links = re.findall(r'href="#([^"]+)"', whole[1])
-    assert len(links) == 9 and links == re.findall(r'<h2 id="([^"]+)"', whole[1])
+    assert len(links) == 10 and links == re.findall(r'<h2 id="([^"]+)"', whole[1])
 
 
 def test_contradictions_are_counted_as_in_the_estimates(whole):
@@ -65,7 +65,7 @@ def test_unweighted_births_are_those_of_the_file(whole):
 
 def test_only_the_methods_asked_for(women):
     html = page(women, only="birth_counts")
-    assert re.findall(r'<h2 id="([^"]+)"', html)[1:-2] == ["birth-counts"]
+    assert re.findall(r'<h2 id="([^"]+)"', html)[2:-2] == ["birth-counts"]
     assert "Total fertility" not in html and "stopped" not in html
 
 
