@@ -1,5 +1,6 @@
 """Against demogsurv, R's survey package and published tables. These need the survey files."""
 
+import pandas as pd
 import pytest
 
 from data.scripts import storing
