@@ -22,7 +22,7 @@ def _value(label: str) -> str | None:
 
 def _values(labels: dict[str, str]) -> dict[str, str]:
     """By code. "Sept" is 7 in French, so the labels are months only if most of them can be."""
-    months = {code: str(x) for code, label in labels.items() if (x := dates.month_number(label))}
+    months = {code: str(n) for code, label in labels.items() if (n := dates.month_number(label))}
     others = {code: x for code, label in labels.items() if (x := _value(label))}
     return months if len(months) > len(others) else others
 

@@ -25,12 +25,12 @@ def available() -> float:
     return min(size for size in found if size > 0)
 
 
-def check(source: str, rows: int, columns: int) -> None:
+def check(source: str, rows: int, columns: int, per_cell: int = _PER_CELL) -> None:
     """Stop if a run on so many rows and columns would not fit."""
-    needed = rows * (_PER_ROW + _PER_CELL * columns)
+    needed = rows * (_PER_ROW + per_cell * columns)
     if needed > _AT_START / 4 and _AT_START + needed > (most := available()):
         raise InputError(
-            f"{source}: {rows:,} rows of the {columns} columns used need about "
+            f"{source}: {rows:,} rows of {columns:,} columns need about "
             f"{math.ceil((_AT_START + needed) / 1e8) / 10} GB of memory, which is over the limit "
             f"here of {math.floor(most / 1e8) / 10} GB. Split the file, as by survey or region"
         )

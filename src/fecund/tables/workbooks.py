@@ -12,7 +12,7 @@ from xml.etree import ElementTree
 from fecund import limits
 from fecund.errors import InputError, option
 from fecund.notes import Note
-from fecund.tables import grid
+from fecund.tables import grid, memory
 from fecund.tables.sheet import Hints, Sheet
 
 _PLACE = rb"""r=["']([A-Z]+)(\d+)["']"""
@@ -23,6 +23,7 @@ _ERROR = re.compile(
 _FORMULA = re.compile(rb"<(?:\w+:)?c(\s[^>]*)(?<!/)>\s*<(?:\w+:)?f\b.*?</(?:\w+:)?c>", re.DOTALL)
 _STORED = re.compile(rb"<(?:\w+:)?[vt](?:\s[^>]*)?(?<!/)>([^<]+)")
 _NEVER_CALCULATED = "#UNCALCULATED!"
+_CELL_BYTES = 100  # every cell is loaded, used or not, by calamine and again in Python
 
 
 @dataclass
@@ -111,6 +112,8 @@ def workbook(path: Path, source: str, request: grid.Request, hints: Hints) -> Sh
         names = book.sheet_names if hints.sheet is None else [str(hints.sheet)]
         is_xml = path.suffix.lower() in (".xlsx", ".xlsm")
         scans = _scans(path, names) if is_xml else {name: _Scan() for name in names}
+        for scan in (scan for scan in scans.values() if not scan.too_sparse):
+            memory.check(source, scan.rows, scan.columns, _CELL_BYTES)
         sheets = {n: book.get_sheet_by_name(n) for n in names if not scans[n].too_sparse}
     for name, sheet in sheets.items() if not is_xml else ():
         last_row, last_column = sheet.end or (0, 0)
