@@ -135,4 +135,5 @@ def unsupported(sections, known):
 
 
 def linked_values(name):
-    return checked_prose(chapter(name))
+    """A chapter's summary counts too, since its numbers are held to the rest of that chapter."""
+    return values(" ".join(x for section in chapter(name) for x in typed(section.prose)))
