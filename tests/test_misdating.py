@@ -8,6 +8,7 @@ import pytest
 
 from fecund import survey
 from fecund.notes import Kind
+from fecund.paths import ROOT
 from fecund.simulation import REALISTIC, simulate
 from fecund.survey import reading, report
 from fecund.survey.checks import misdating
@@ -136,3 +137,10 @@ def test_only_the_group_with_the_fault_is_noted(clean):
     parts = [altered(clean, 0.3, by_age).assign(area="a"), sample(seed=5).assign(area="b")]
     result = survey.analyse(pd.concat(parts, ignore_index=True), by="area", only="last_birth_rates")
     assert set(noted(result, "displaced").query("noted").group) == {"area=a"}
+
+
+def test_the_stored_study_meets_its_targets():
+    study = pd.read_csv(ROOT / "benchmarks" / "misdating.csv").query("births == 'all'")
+    assert study.query("fault == 'none'").either.max() <= 0.02
+    assert study.query("fault == 'heaped'").heaped.min() >= 0.95
+    assert study[study.fault.str.startswith("displaced")].displaced.min() >= 0.95
