@@ -4,7 +4,7 @@ import nbformat
 import prose
 import pytest
 
-from fecund import limits
+from fecund import limits, replication
 from fecund.cli import parser
 from fecund.paths import ROOT
 
@@ -16,7 +16,10 @@ MOST_GIVEN = 6
 @pytest.mark.parametrize("name", NOTEBOOKS)
 def test_a_chapters_numbers(name):
     sections = prose.chapter(name)
-    assert not "\n".join(prose.unsupported(sections, prose.printed(name)))
+    known = prose.printed(name)
+    if name == "findings":  # its errata give our values
+        known = set(replication.ledger().query("verdict == 'differs'").recomputed)
+    assert not "\n".join(prose.unsupported(sections, known))
     assert sum(len(prose.GIVEN.findall(section.prose)) for section in sections) <= MOST_GIVEN
 
 
