@@ -6,8 +6,8 @@ import fecund.notebook
 from fecund.paths import ROOT
 
 # Every drawn point, from the data that Vega binds to the SVG's own elements.
-DRAWN = """place => [...place.querySelectorAll('g.role-mark')]
-    .flatMap(group => group.__data__.items)
+DRAWN = """place => [...place.querySelectorAll('g.role-mark > :first-child')]
+    .flatMap(shape => shape.__data__.mark.items)
     .map(item => [item.datum.name, String(item.datum.across), item.datum.up])"""
 
 

@@ -106,13 +106,14 @@ def test_a_figure_to_play_with_draws_the_models_values(visit, name, monkeypatch)
     page.set_viewport_size(PHONE)
     place = page.locator(".explorer").first
     expect(place.locator("svg.marks")).to_be_visible()
+    grid = grid.round(9)
     settings = grid[list(start)].drop_duplicates()
     chosen = [start, *settings.sample(3, random_state=0).to_dict("records")]
     for setting in [*chosen, *settings.tail(1).to_dict("records")]:
         for label, value in setting.items():
             explorers.press(place, label, grid[label].unique().tolist(), value)
         page.evaluate("new Promise(requestAnimationFrame)")
-        here = (grid[list(start)].round(9) == pd.Series(setting)).all(axis=1)
+        here = (grid[list(start)] == pd.Series(setting)).all(axis=1)
         wanted = pd.concat([fixed, grid[here]]).dropna(subset=y)
         drawn = pd.DataFrame(place.evaluate(explorers.DRAWN), columns=["series", x, y])
         drawn[x] = drawn[x].astype(wanted[x].dtype)
@@ -213,4 +214,4 @@ def test_the_pdf_has_a_title_page_and_contents_with_the_right_pages(built):
     assert "The fecund developers" in pages[0] and pages[1].startswith("Contents")
     for title in "Findings", "Glossary", "How to cite, and references":
         number = int(re.search(rf"{title}\s*(\d+)", pages[1])[1])
-        assert pages[number - 1].startswith(title)
+        assert re.match(rf"(\d+\. )?{title}", pages[number - 1])
