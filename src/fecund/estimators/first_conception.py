@@ -59,7 +59,7 @@ def by_likelihood(waits: Waits, tally: Tally) -> list[Estimate]:
         r = plain.point[0]
         top = Top(np.array([0, r, r]), plain.log_likelihood, plain.converged)
         theta, _, rate = profile.summarise("likelihood", law, women, top)
-        same = "the fit is the geometric law, which any theta = 1 - p/r gives too: not identified"
+        same = "the fit is geometric, which any theta = 1 - p/r gives too: not identified"
         blank = missing("likelihood", ["p"], "p has no meaning at theta = 0")
         return [theta.noting(same), *blank, rate]
 
@@ -92,7 +92,7 @@ def estimate(waits: Waits, tally: Tally) -> list[Estimate]:
     for method, make in laws.LAWS.items():
         law = make(classes, women.counts)
         if informative < len(law.names):
-            rows += missing(method, law.names, "not identified: too few classes for this law")
+            rows += missing(method, law.names, "not identified: too few classes for this model")
         elif method == "likelihood":
             rows += by_likelihood(waits, tally)
         else:
