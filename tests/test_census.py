@@ -118,7 +118,7 @@ def test_odd_small_groups_get_finite_rates_and_a_warning(lives, seed):
     assert np.isfinite(found.estimate.filter(like="rate")).all()
     assert found.estimate.rate_year_1 >= values(rates.last_year(group, 1)).estimate.rate_year_1
     assert not found.note.str.contains("converge").any()
-    assert "under 500 mothers" in found.note.tfr and "not scored" in found.note.rate_year_11
+    assert "under 500 mothers" in found.note.tfr and "not tested" in found.note.rate_year_11
 
 
 def test_the_interval_adds_the_models_error_and_says_so(lives):

@@ -17,4 +17,4 @@ def stored(name: str, **equal_to: object) -> pd.DataFrame:
     """A stored table, or its rows with given values: ``stored("bias", paper="infecundity")``."""
     table = _read(name)
     wanted = [table[column].to_numpy() == value for column, value in equal_to.items()]
-    return table[np.all(wanted, axis=0)] if wanted else table.copy()
+    return (table[np.all(wanted, axis=0)] if wanted else table).copy()
