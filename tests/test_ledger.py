@@ -95,8 +95,7 @@ def test_a_slip_does_not_fail_a_paper_that_prints_no_number(ledger):
     def graded(*findings):
         return grade_of(ledger.head(0), pd.Series(findings))
 
-    assert graded("holds once mended", "cannot be tested") == "full"
-    assert graded("holds once mended", "does not hold") == "partial"
+    assert graded("holds once mended") == "full"
     assert graded("does not hold") == "failed"
 
 

@@ -69,13 +69,13 @@ def claims(*papers: str) -> pd.DataFrame:
 def grade_of(results: pd.DataFrame, findings: pd.Series) -> str:
     """``full`` if every result holds or is within 1%, ``failed`` if none is, else ``partial``.
 
-    Where a paper prints no number, its testable claims stand in for them, and a slip is no failure.
+    Where a paper prints no number, its first claim stands in for them, and a slip is no failure.
     """
     rows = results[~results.verdict.isin(["input", "untestable"])]
     miss = abs(rows.printed.astype(float) / rows.recomputed - 1)
     close = (rows.verdict != "differs") | (miss <= IMMATERIAL)
     if rows.empty:
-        close = findings[findings != FINDINGS[3]].isin(FINDINGS[:2])
+        close = findings.head(1).isin(FINDINGS[:2])
     return "full" if close.all() else "partial" if close.any() else "failed"
 
 
@@ -85,7 +85,11 @@ def grade(paper: str) -> str:
 
 
 def scores(*papers: str) -> pd.DataFrame:
-    """By paper: its grade, its number of printed results, and how many got each verdict."""
+    """By paper: its grade, its number of printed results, and how many got each verdict.
+
+    The grade looks only at the printed numbers, or where there are none at the formula as given.
+    It is too coarse to cite, and the book does not use it: see `claims` instead.
+    """
     rows = {}
     for paper in papers or PAPERS:
         verdicts = ledger(paper).verdict.tolist()
