@@ -1,9 +1,16 @@
-"""A bar for long work, drawn only where someone may be watching."""
+"""What a run shows as it goes: lines of text, and a bar where someone may be watching."""
 
 import sys
 from typing import Any
 
 from tqdm import tqdm
+
+
+def say(text: str, stream: Any = None) -> None:
+    """Print what the terminal can show of `text`, which may hold a label in any script."""
+    stream = stream or sys.stdout
+    encoding = stream.encoding or "utf-8"
+    print(text.encode(encoding, "replace").decode(encoding), file=stream, flush=True)
 
 
 def _is_live_notebook() -> bool | None:

@@ -1,13 +1,13 @@
 """Mark the pages of a build in which a reader's change has altered a result."""
 
 import re
-import sys
 from pathlib import Path
 
 import nbformat
 from markupsafe import Markup
 
 from fecund.display.papers import TITLES
+from fecund.progress import say
 from fecund.replication.ledger import records
 
 _MOST_SHOWN = 8
@@ -45,7 +45,4 @@ def mark(sources: Path) -> None:
     _mark_chapter(sources / "notebooks" / "findings.ipynb", lines)
     front = sources / "book" / "index.md"
     front.write_text(_warned(front.read_text("utf-8"), lines), "utf-8")
-    said = "\n  ".join(
-        ["This build differs from the published findings, and is marked so:", *lines]
-    )
-    print(said.encode(sys.stdout.encoding, "replace").decode(sys.stdout.encoding), flush=True)
+    say("\n  ".join(["This build differs from the published findings, and is marked so:", *lines]))

@@ -2,9 +2,9 @@
 
 import sys
 from dataclasses import replace
-from typing import Any
 
 from fecund.notes import Level, Note
+from fecund.progress import say as say
 from fecund.results import Results
 
 HINTS = {
@@ -13,13 +13,6 @@ HINTS = {
     "dates": "dmy or mdy",
     "sheet": "a workbook's sheet",
 }
-
-
-def say(text: str, stream: Any = None) -> None:
-    """Print what the terminal can show of `text`, which may hold a label in any script."""
-    stream = stream or sys.stdout
-    encoding = stream.encoding or "utf-8"
-    print(text.encode(encoding, "replace").decode(encoding), file=stream, flush=True)
 
 
 def show(result: Results) -> None:
