@@ -84,6 +84,7 @@ class Explorer:
         # A thousandth of the axis is finer than the eye, and far coarser than a float's last bits.
         digits = 3 - int(np.floor(np.log10(rows.y.abs().max()) + 1e-9))
         rows = rows.round(10).round({"y": digits})
+        rows["y"] += 0.0  # a zero would keep the sign of its rounding error
         if "bar" in marks.values():
             rows["x"] = rows.x.astype(str)
         kinds = {name: marks.get(name, "both") for name in rows.series.unique()}
@@ -145,7 +146,7 @@ class Explorer:
     def _lookups(self) -> tuple[str, list[str]]:
         """A line of text for each setting and series, and the lists of x to which they point."""
         lines, lists = ["setting,series,x,y"], dict[str, int]()
-        x, y = self.rows.x.astype(str).to_numpy(), self.rows.y.to_numpy() + 0.0  # no −0
+        x, y = self.rows.x.astype(str).to_numpy(), self.rows.y.to_numpy()
         names = list(self.marks)
         for (setting, name), at in self.rows.groupby(["setting", "series"]).indices.items():
             which = lists.setdefault("\t".join(x[at]), len(lists))
