@@ -22,7 +22,7 @@ BUGS = [
     ("infecundity", "integral_1, c2 - c1)", "integral_1, c2)", "parity 3, fecund share at 60-84"),
     ("infecundity", "(longer - closed / 2)", "longer", "equation 3, simulated"),
     ("last_birth_rates", "** (delay - 1)", "** delay", "last births yield the earlier"),
-    ("last_birth_rates", "else month]", "else 0]", "The general formula"),
+    ("last_birth_rates", "else month\n", "else 0\n", "The general formula"),
     ("birth_counts", "h = waits.birth_mean(trial_m)", "h = waits.mean", "text, m: printed 0.6471"),
     ("birth_counts", "setting.waits.shares @", "setting.waits.shares[::-1] @", "text, alpha"),
     ("first_conception", "a1 * a3 - a2**2", "a1 * a3 - a2**2 + a2", "text, theta"),

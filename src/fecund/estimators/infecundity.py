@@ -8,7 +8,7 @@ import numpy as np
 from scipy.special import expit, logit
 
 from fecund import limits, values
-from fecund.inference.intervals import Estimate, missing, share, wald_share, wilson
+from fecund.inference.intervals import Estimate, missing, share, wald_share, wilson_each
 from fecund.inference.tally import Tally
 from fecund.models import infecundity as model
 from fecund.values import Array
@@ -27,16 +27,24 @@ def classes(is_closed: Array, months: Array, limit: int) -> Array:
     return (np.minimum(months, limit) + (limit + 1) * is_closed).astype(int)
 
 
-def _fecund(tally: Tally, ppr: Estimate, c1: int, c2: int, correlation: float) -> Estimate:
+def _waiting(tally: Tally, spans: list[tuple[int, int]]) -> list[tuple[float, ...]]:
+    """For each span, the mean of 1 - F over it, with its standard error and limits."""
+    months, (start, end) = np.arange(len(tally.counts) // 2), np.array(spans).T[..., None]
+    parts = np.clip(months + 0.5 - start, 0, end - start) / (end - start)
+    none = np.zeros_like(parts)
+    return [*wilson_each(tally, np.hstack([none, parts]), np.hstack([none, none + 1]))]
+
+
+def _fecund(
+    ppr: Estimate, span: tuple[int, int], mean: tuple[float, ...], correlation: float
+) -> Estimate:
     """One share. Its log odds are those of the ratio plus the log of the mean of 1 - F.
 
     Each term has lopsided limits of its own, so we combine the distances to those limits
     (the method of variance estimates recovery) in place of two standard errors.
     """
-    name, months = f"fecund_{c1}_{c2}", np.arange(len(tally.counts) // 2)
-    is_closed = np.repeat([0, 1], len(months))
-    part = is_closed * np.tile(np.clip(months + 0.5 - c1, 0, c2 - c1) / (c2 - c1), 2)
-    waiting, waiting_se, least, most = wilson(tally, part, is_closed)
+    (c1, c2), (waiting, waiting_se, least, most) = span, mean
+    name = f"fecund_{c1}_{c2}"
     alpha = ppr.estimate
     if not 0 <= alpha <= 1 or (alpha == 1 and waiting == 0):
         return missing("paper", [name], "the progression ratio is not between 0 and 1")[0]
@@ -82,7 +90,8 @@ def estimate(tally: Tally, bounds: Any = BOUNDS) -> list[Estimate]:
     ppr = wald_share("paper", "ppr", float(point[0]), covariance[0, 0], tally)
     scales = np.sqrt(covariance[0, 0] * np.diag(covariance)[1:])
     correlations = covariance[0, 1:] / np.where(scales > 0, scales, 1)
-    shares = [_fecund(tally, ppr, *span, r) for span, r in zip(spans, correlations, strict=True)]
+    each = zip(spans, _waiting(tally, spans), correlations, strict=True)
+    shares = [_fecund(ppr, *parts) for parts in each]
     few = min(opened[:limit].sum(), closed.sum()) < FEW_INTERVALS - 1e-6
     flag = f"under {FEW_INTERVALS} open or closed intervals" if few else ""
     return [row.noting(flag) for row in (ppr, *shares)]

@@ -44,12 +44,13 @@ def pearson(observed: Array, expected: Array) -> float:
 
 def pools(expected: Array) -> Array:
     """Number the classes so that neighbours share a number until they expect five women."""
-    labels, current, held = np.zeros(len(expected), dtype=int), 0, 0.0
-    for i, size in enumerate(expected):
-        labels[i], held = current, held + size
+    labels, current, held = [], 0, 0.0
+    for size in np.asarray(expected).tolist():
+        labels.append(current)
+        held += size
         if held >= LEAST_EXPECTED - 1e-6:  # a perfect fit expects exactly five of five
             current, held = current + 1, 0.0
-    return np.minimum(labels, max(current - 1, 0))
+    return np.minimum(np.array(labels, dtype=int), max(current - 1, 0))
 
 
 def _mean_design_effect(tally: Tally, labels: Array) -> float:

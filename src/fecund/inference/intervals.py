@@ -4,8 +4,6 @@ import math
 from dataclasses import dataclass, field, replace
 from typing import Self
 
-import numpy as np
-
 from fecund.inference.tally import Tally
 from fecund.notes import Kind, Note
 from fecund.values import Array
@@ -78,13 +76,21 @@ def wilson(tally: Tally, hits: Array, among: Array) -> tuple[float, float, float
     `hits` and `among` give each class's part in the numerator and in the denominator. The sample
     size is the effective one, so weights and clusters widen the interval.
     """
-    size = float(tally.counts @ among)
-    part = float(tally.counts @ hits)
-    p = part / (part + float(tally.counts @ (1.0 * among - hits)))  # exactly 1 if all are hits
-    variance = float(tally.covariance(((hits - p * among) / size)[:, None])[0, 0])
-    if 0 < p < 1 and variance * size > 1e-9 * p * (1 - p):
-        size = p * (1 - p) / variance
-    k = tally.critical**2 / size
-    half = math.sqrt(k * p * (1 - p) + k**2 / 4)
-    lower, upper = np.clip([(p + k / 2 - half) / (1 + k), (p + k / 2 + half) / (1 + k)], 0, 1)
-    return p, math.sqrt(variance), float(lower if p > 0 else 0), float(upper if p < 1 else 1)
+    return wilson_each(tally, hits[None], among[None])[0]
+
+
+def wilson_each(tally: Tally, hits: Array, among: Array) -> list[tuple[float, float, float, float]]:
+    """`wilson` for each row of `hits` and `among`."""
+    sizes, parts = among @ tally.counts, hits @ tally.counts
+    shares = parts / (parts + (1.0 * among - hits) @ tally.counts)  # exactly 1 if all are hits
+    variances = tally.covariance((hits.T - shares * among.T) / sizes).diagonal()
+    found, critical = [], tally.critical
+    for p, variance, size in zip(shares.tolist(), variances.tolist(), sizes.tolist(), strict=True):
+        if 0 < p < 1 and variance * size > 1e-9 * p * (1 - p):
+            size = p * (1 - p) / variance
+        k = critical**2 / size
+        half = math.sqrt(k * p * (1 - p) + k**2 / 4)
+        lower = max((p + k / 2 - half) / (1 + k), 0.0) if p > 0 else 0.0
+        upper = min((p + k / 2 + half) / (1 + k), 1.0) if p < 1 else 1.0
+        found.append((p, math.sqrt(variance), lower, upper))
+    return found

@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Self
+from typing import Self, TypeAlias
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -15,9 +15,14 @@ from fecund.values import Array
 
 _BLOCK = 2_000_000  # cells of a dense block, which bound the memory
 
+# By (cluster, class). A small one is best dense, as SciPy's sparse arrays are slow to make.
+Totals: TypeAlias = Array | sparse.csr_array
 
-def _weighted_squares(rows: sparse.csr_array, weights: Array) -> Array:
+
+def _weighted_squares(rows: Totals, weights: Array) -> Array:
     """The weighted sum of each row's outer product with itself."""
+    if isinstance(rows, np.ndarray):
+        return rows.T * weights @ rows
     height, width = rows.shape
     total, size = np.zeros((width, width)), _BLOCK // max(width, 1)
     # A dense product does some 200 multiplications in the time of a sparse one.
@@ -35,30 +40,55 @@ def _weighted_squares(rows: sparse.csr_array, weights: Array) -> Array:
     return total
 
 
+def _compressed(totals: Totals) -> sparse.csr_array:
+    if not isinstance(totals, np.ndarray):
+        return totals
+    rows, columns = totals.nonzero()
+    starts = rows.searchsorted(np.arange(len(totals) + 1))
+    return sparse.csr_array((totals[rows, columns], columns, starts), totals.shape)
+
+
 @dataclass(frozen=True)
 class _Spread:
-    """A covariance matrix, kept as the weighted squares of `clusters` less those of `strata`."""
+    """A covariance matrix, kept as the weighted squares of `clusters` less those of their strata.
 
-    clusters: sparse.csr_array
+    `order` sorts the clusters by stratum, and `starts` is where each stratum then begins. The
+    classes are those `kept` of the columns.
+    """
+
+    clusters: Totals
+    order: Array
+    starts: Array
     cluster_weights: Array
-    strata: sparse.csr_array
     stratum_weights: Array
+    kept: Array
 
-    def _difference(self, squares: Callable[[sparse.csr_array, Array], Array]) -> Array:
-        whole = squares(self.clusters, self.cluster_weights)
-        return whole - squares(self.strata, self.stratum_weights)
+    def _squares(self, rows: Totals) -> Array:
+        if isinstance(rows, np.ndarray):
+            sums = np.add.reduceat(rows[self.order], self.starts)
+        else:
+            # SciPy would copy the totals to match a wider index.
+            places = (self.order, np.append(self.starts, len(self.order)))
+            members = np.ones(len(self.order)), *(x.astype(rows.indices.dtype) for x in places)
+            sums = sparse.csr_array(members, (len(self.starts), rows.shape[0])) @ rows
+        whole = _weighted_squares(rows, self.cluster_weights)
+        return whole - _weighted_squares(sums, self.stratum_weights)
 
     def matrix(self) -> Array:
-        return self._difference(_weighted_squares)
+        return self._squares(self.clusters)[self.kept[:, None], self.kept]
 
     @cached_property
-    def diagonal(self) -> Array:
-        return self._difference(
-            lambda x, w: np.bincount(x.indices, w.repeat(np.diff(x.indptr)) * x.data**2, x.shape[1])
-        )
+    def sizes(self) -> Array:
+        """Each class's sum of squares, which sets the scale of rounding in its variance."""
+        rows = _compressed(self.clusters)
+        return np.bincount(rows.indices, rows.data**2, rows.shape[1])[self.kept]
 
     def along(self, gradients: Array) -> Array:
-        return self._difference(lambda x, w: (moves := x @ gradients).T @ (w[:, None] * moves))
+        if self.clusters.shape[0] * gradients.shape[1] > 10 * self.clusters.shape[1] ** 2:
+            return gradients.T @ self.matrix() @ gradients  # the smaller of the two
+        whole = np.zeros((self.clusters.shape[1], gradients.shape[1]))
+        whole[self.kept] = gradients
+        return self._squares(self.clusters @ whole)
 
 
 class _Formed:
@@ -93,9 +123,7 @@ class Tally:
         return cls(array, int(array.sum()) if (array % 1 == 0).all() else None)
 
     @classmethod
-    def of_clusters(
-        cls, totals: sparse.csr_array, strata: Array, n: int, sizes: Array | None = None
-    ) -> Self:
+    def of_clusters(cls, totals: Totals, strata: Array, n: int, sizes: Array | None = None) -> Self:
         """A stratified sample of clusters, taken as drawn with replacement.
 
         `totals` has a row for every cluster of the survey, also those outside the subgroup, and
@@ -103,25 +131,30 @@ class Tally:
         empty rows may be left out. A cluster alone in its stratum is compared with the mean of
         all clusters, which is 0 for a linearised estimate; that errs on the wide side.
         """
-        sizes, totals = np.bincount(strata) if sizes is None else sizes, totals.tocsr()
-        filled, classes = np.flatnonzero(np.diff(totals.indptr)), totals.shape[1]
-        present, stratum, occupied = np.unique(strata[filled], False, True, True)
-        correction = np.where(sizes[present] > 1, 1 / np.maximum(sizes[present] - 1, 1), 0)
-        order = filled[np.argsort(stratum, kind="stable")]
-        index = totals.indices.dtype  # SciPy would copy the totals to match a wider one
-        members = (
-            np.ones(len(filled)),
-            order.astype(index),
-            np.append(0, occupied.cumsum()).astype(index),
-        )
-        sums = sparse.csr_array(members, (len(present), len(strata))) @ totals
-        starts = np.append(totals.indptr[filled], totals.indptr[-1:])
-        rows = sparse.csr_array((totals.data, totals.indices, starts), (len(filled), classes))
-        df = int(occupied.sum() - max((occupied > 1).sum(), 1))
-        counts = np.zeros(classes)
-        np.add.at(counts, totals.indices, totals.data)
-        spread = _Spread(rows, 1 + correction[stratum], sums, correction)
-        return cls(counts, n, spread if classes**2 > max(totals.nnz, 1000) else spread.matrix(), df)
+        sizes, classes = np.bincount(strata) if sizes is None else sizes, totals.shape[1]
+        if isinstance(totals, np.ndarray):
+            filled = np.flatnonzero(totals.any(axis=1))
+            rows, counts, entries = totals[filled], totals.sum(axis=0), np.count_nonzero(totals)
+        else:
+            totals = totals.tocsr()
+            filled, counts, entries = (
+                np.diff(totals.indptr).nonzero()[0],
+                np.zeros(classes),
+                totals.nnz,
+            )
+            np.add.at(counts, totals.indices, totals.data)
+            starts = np.append(totals.indptr[filled], totals.indptr[-1:])
+            rows = sparse.csr_array((totals.data, totals.indices, starts), (len(filled), classes))
+        stratum = strata[filled]
+        occupied = np.bincount(stratum)
+        present = occupied.nonzero()[0]
+        occupied, correction = occupied[present], (sizes > 1) / np.maximum(sizes - 1, 1)
+        df = len(filled) - max(int(np.count_nonzero(occupied > 1)), 1)
+        grouping = stratum.argsort(kind="stable"), occupied.cumsum() - occupied
+        rest = *grouping, 1 + correction[stratum], correction[present], np.arange(classes)
+        if classes**2 > max(entries, 1000):
+            return cls(counts, n, _Spread(_compressed(rows), *rest), df)
+        return cls(counts, n, _Spread(rows, *rest).matrix(), df)
 
     @property
     def has_spread(self) -> bool:
@@ -142,9 +175,7 @@ class Tally:
         """The marked classes alone."""
         spread = vars(self)["_spread"]
         if isinstance(spread, _Spread):
-            spread = replace(
-                spread, clusters=spread.clusters[:, kept], strata=spread.strata[:, kept]
-            )
+            spread = replace(spread, kept=spread.kept[kept])
         elif spread is not None:
             spread = spread[np.ix_(kept, kept)]
         return replace(self, counts=self.counts[kept], spread=spread)
@@ -155,12 +186,12 @@ class Tally:
         if spread is None:
             return gradients.T @ (self.counts[:, None] * gradients)
         if isinstance(spread, _Spread):
-            covariance, variances = spread.along(gradients), spread.diagonal
+            covariance, variances = spread.along(gradients), spread.sizes
         else:
-            covariance, variances = gradients.T @ spread @ gradients, np.diag(spread)
+            covariance, variances = gradients.T @ spread @ gradients, spread.diagonal()
         # Where the terms cancel, rounding leaves a variance of either sign that should be 0.
-        real = np.diag(covariance) > 1e-12 * (np.abs(variances) @ gradients**2)
-        return covariance * np.outer(real, real)
+        real = covariance.diagonal() > 1e-12 * (np.abs(variances) @ gradients**2)
+        return covariance * (real & real[:, None])
 
     def linearise(self, statistic: Callable[[Array], Array]) -> tuple[Array, Array]:
         """Estimates and their covariance, by the delta method.
@@ -182,6 +213,7 @@ class Tally:
     def design_effects(self, scores: Array) -> Array:
         """Variance of the mean of each column of `scores`, over that in a simple random sample."""
         centred = scores - self.counts @ scores / self.counts.sum()
-        simple, actual = self.counts @ centred**2, np.diag(self.covariance(centred))
-        informative = (simple > 0) & (actual > 1e-9 * simple)
+        simple, actual = self.counts @ centred**2, self.covariance(centred).diagonal()
+        # A score that is the same in every class differs from its mean by rounding alone.
+        informative = (simple > 1e-12 * (self.counts @ scores**2)) & (actual > 1e-9 * simple)
         return np.divide(actual, simple, out=np.ones_like(simple), where=informative)

@@ -78,9 +78,10 @@ class Grid:
         now = (np.array(cohorts) + 0.5) * COHORT_MONTHS
         parity, now, age = np.meshgrid(np.arange(PARITY_CLASSES) + 1, now, ages, indexing="ij")
         terms = _terms(parity.ravel(), age.ravel() / 12, (now - age).ravel() / 12).values()
-        first, self.going_on, self.slowness = (np.column_stack([*x.values()]) for x in terms)
+        first, self.going_on, self.slowness = (np.array([*x.values()]).T for x in terms)
         self.first = first[: age[0].size]
         self.cuts = np.cumsum([len(x) for x in terms])
+        self.parts = [*map(slice, [0, *self.cuts], [*self.cuts, None])]
 
         ends = np.maximum(ages - ages[:, None] + step / 2, _SHORTEST)
         beyond = ndtr(np.log(LAW_MEDIANS[:, None, None] / ends) / LAW_LOG_SDS[:, None, None])
@@ -112,21 +113,24 @@ class Chances:
     """A chain's chances on a grid. `twins` is the chance that a twin follows a birth."""
 
     def __init__(self, on: Grid, coefficients: Array, twins: float) -> None:
-        first, going_on, slowness, laws = np.split(coefficients, on.cuts)
+        first, going_on, slowness, laws = (coefficients[part] for part in on.parts)
         self.on, self.twins = on, twins
-        self.hazard = np.exp(np.minimum(on.first @ first, 4)).reshape(on.shape[1:]) * on.step / 12
+        self.hazard = np.exp(np.minimum(on.first @ first, 4)).reshape(on.shape[1:]) * (on.step / 12)
         self.childless = np.exp(self.hazard / 2 - self.hazard.cumsum(axis=1))
         self.first = 2 * self.childless * np.sinh(self.hazard / 2) + TINY
-        self.going_on = expit(on.going_on @ going_on)
-        self.shares = np.exp(laws[:, None] + LENGTH[:, None] * (on.slowness @ slowness))
-        self.shares /= self.shares.sum(axis=0)
+        self.going_on = 1 / (1 + np.exp(np.minimum(on.going_on @ -going_on, 600)))
+        self.shares = np.multiply.outer(LENGTH, on.slowness @ slowness)
+        self.shares += laws[:, None]
+        np.exp(self.shares, out=self.shares)
+        self.shares *= 1 / self.shares.sum(axis=0)
         self.by_law = self.going_on * self.shares
-        moving = (1 - twins) * self.by_law.reshape(-1, *on.shape)
-        self._moving = np.ascontiguousarray(moving.transpose(1, 2, 0, 3))
+        # By (parity class, cohort, law, age).
+        by_class = self.by_law.reshape(-1, *on.shape).transpose(1, 2, 0, 3)
+        self.moving = np.multiply(by_class, 1 - twins, order="C")
 
     def leaving(self, parity: int, reached: Array) -> Array:
         """Of those who `reached` a birth, the part that follows each law: (cohort, law, age)."""
-        return self._moving[min(parity, PARITY_CLASSES) - 1] * reached[:, None]
+        return self.moving[min(parity, PARITY_CLASSES) - 1] * reached[:, None]
 
     def reach(self, top: int) -> Array:
         """The chance of having birth k at each age, by (k - 1 up to `top` - 1, cohort, age)."""
@@ -169,26 +173,32 @@ def births_before_last(
     on = grid(_QUARTER, age)
     chances, (_, cohorts, ages) = Chances(on, chain.coefficients, chain.twins), on.shape
     reach, lags = chances.reach(int(parity.max())), np.arange(min(months // _QUARTER + 2, ages))
-    here = np.arange(ages)
-    earlier = (here - lags[:, None]).clip(0)
-    closing = (on.closing[:, earlier, here] * (lags[:, None] <= here)).transpose(1, 2, 0)
+    places = parity.astype(int) - 1, on.cohort(age), on.age_step(age - since_last)
+    kinds, rows = np.unique(np.ravel_multi_index(places, reach.shape), return_inverse=True)
+    order, cohort, step = np.unravel_index(kinds, reach.shape)
+
+    # Each cohort needs only the ages from a little before its earliest last birth to its latest.
+    latest = np.zeros(cohorts, dtype=int)
+    np.maximum.at(latest, cohort, step)
+    width = min((latest[cohort] - step).max() + len(lags), ages)
+    first = (latest + 1 - width).clip(0)
+    here, each = first + np.arange(width)[:, None], np.arange(cohorts)
+    earlier = (here - lags[:, None, None]).clip(0)
+    closing = on.closing[:, earlier, here] * (lags[:, None, None] <= here)
 
     # By (parity - 1, quarters before that birth, age at it, cohort), for long runs in memory.
-    births = np.zeros((len(reach), len(lags), ages, cohorts))
+    births = np.zeros((len(reach), len(lags), width, cohorts))
     births[:, 0] = 1
     for k in range(1, len(reach)):
-        leaving = chances.leaving(k, reach[k - 1]).transpose(2, 1, 0)[earlier]
-        previous = np.einsum("lxj,lxjc->lxc", closing, leaving)
-        previous[0] = chain.twins * reach[k - 1].T
-        previous /= reach[k].T
+        leaving = chances.leaving(k, reach[k - 1]).swapaxes(0, 1).reshape(len(closing), -1)
+        previous = np.einsum("jlxc,jlxc->lxc", closing, leaving.take(each * ages + earlier, 1))
+        previous[0] = chain.twins * reach[k - 1, each, here]
+        previous /= reach[k, each, here]
         for lag in lags:
-            before = births[k - 1, : len(lags) - lag, : ages - lag]
+            before = births[k - 1, : len(lags) - lag, : width - lag]
             births[k, lag:, lag:] += previous[lag, lag:] * before
 
     # Two births d quarters apart are 3d - 2 to 3d + 2 months apart, most often 3d.
     spread = np.maximum(_QUARTER - abs(np.arange(months + 1) - _QUARTER * lags[:, None]), 0) / 9
     spread[0] = np.arange(months + 1) == 0
-    places = parity.astype(int) - 1, on.cohort(age), on.age_step(age - since_last)
-    kinds, rows = np.unique(np.ravel_multi_index(places, reach.shape), return_inverse=True)
-    order, cohort, step = np.unravel_index(kinds, reach.shape)
-    return births[order, :, step, cohort] @ spread, rows
+    return births[order, :, step - first[cohort], cohort] @ spread, rows

@@ -65,10 +65,12 @@ def _fecund_pmf(m: ArrayLike, setting: Window) -> Array:
     mean, x = rate * setting.years, rate * np.maximum(setting.years - r * h, 0)
     shortfall = r * gammaincc(r + 1, x) - x * gammaincc(r, x)
     excess = x * gammainc(r, x) - r * gammainc(r + 1, x)
-    before = np.zeros((*x.shape[:-1], 2))  # r = -1 and 0
-    low = np.diff(shortfall, 2, prepend=before)
-    high = np.diff(excess, 2, prepend=before + mean + (1 + rate * h) * [1, 0])
-    chances = np.where(r * (1 + rate * h) <= mean, low, high) / (1 + rate * h)
+    slope = 1 + rate * h
+    # Each is known at r = -1 and 0 too.
+    both = np.zeros((2, *x.shape[:-1], len(r) + 2))
+    both[0, ..., 2:], both[1, ..., 2:], both[1, ..., :2] = shortfall, excess, mean + slope * [1, 0]
+    low, high = np.diff(both, 2)
+    chances = np.where(r * slope <= mean, low, high) / slope
     return setting.waits.shares @ np.maximum(chances, 0)
 
 

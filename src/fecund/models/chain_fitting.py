@@ -20,6 +20,9 @@ from fecund.values import Array
 MOST_WOMEN = 10_000
 _HALF_YEAR, _GESTATION = 6, 9
 _SLOWER = np.array([name == "slowness: level" for name in NAMES])
+# Roughly how much of the histories' information on each part a census has. It sets the first steps.
+_KNOWN = {"first": 0.5, "going on": 0.5, "slowness": 0.1, "law": 0.05}
+_KNOWN_TO_A_CENSUS = np.array([_KNOWN[name.partition(":")[0]] for name in NAMES])
 
 
 @dataclass(frozen=True)
@@ -89,23 +92,27 @@ def _census(age: Array, parity: Array, since_last: Array, weight: Array) -> _Sam
 
 def _by_law(chances: Chances, intervals: _Intervals, opened: bool) -> tuple[float, Array]:
     """The log-likelihood of intervals, and how many follow each law, by (law, start)."""
-    parts = chances.by_law.take(intervals.start, axis=1) * intervals.chance
+    places = intervals.start + len(chances.going_on) * np.arange(len(LENGTH))[:, None]
+    parts = chances.by_law.ravel()[places] * intervals.chance
     total = parts.sum(axis=0) + opened * (1 - chances.going_on[intervals.start]) + TINY
     parts *= intervals.weight / total
-    counts = [np.bincount(intervals.start, part, len(chances.going_on)) for part in parts]
-    return intervals.weight @ np.log(total), np.array(counts, dtype=float)
+    counts = np.bincount(places.ravel(), parts.ravel(), chances.by_law.size)
+    return intervals.weight @ np.log(total), counts.reshape(len(LENGTH), -1)
 
 
 def _unseen(chances: Chances, last: Array) -> tuple[float, Array, Array]:
     """The log-likelihood of reaching the last births, the intervals before, and first births."""
-    on, reach, births = chances.on, chances.reach(len(last)), last[-1]
-    closed = np.zeros((len(LENGTH), *on.shape))
+    on, reach = chances.on, chances.reach(len(last))
+    ratio, closed = last / reach, np.zeros_like(chances.moving)  # expected births over their chance
     for parity in range(len(last) - 1, 0, -1):
-        ratio, leaving = births / reach[parity], chances.leaving(parity, reach[parity - 1])
-        flow = leaving * (ratio @ on.backward).reshape(leaving.shape)
-        closed[:, min(parity, PARITY_CLASSES) - 1] += flow.swapaxes(0, 1)
-        births = last[parity - 1] + flow.sum(axis=1) + chances.twins * ratio * reach[parity - 1]
-    return (last * np.log(reach)).sum(), closed.reshape(len(LENGTH), -1), births
+        kind, later = min(parity, PARITY_CLASSES) - 1, ratio[parity]
+        flow = (later @ on.backward).reshape(closed.shape[1:])
+        flow *= chances.moving[kind]
+        ratio[parity - 1] += flow.sum(axis=1) + chances.twins * later
+        flow *= reach[parity - 1, :, None]
+        closed[kind] += flow
+    by_law = closed.transpose(2, 0, 1, 3).reshape(len(LENGTH), -1)
+    return float(np.vdot(last, np.log(reach))), by_law, ratio[0] * reach[0]
 
 
 def _likelihood(sample: _Sample, chances: Chances) -> tuple[float, Array, Callable[[], Array]]:
@@ -124,19 +131,18 @@ def _likelihood(sample: _Sample, chances: Chances) -> tuple[float, Array, Callab
     by_law = closed + will_close
     going = by_law.sum(axis=0)
     seen = closed.sum(axis=0) + np.bincount(sample.opened.start, sample.opened.weight, len(going))
-    surplus = by_law - going * shares
     score = (
         (hazard * (first / np.expm1(hazard + TINY) - passing)).ravel() @ on.first,
         (going - seen * going_on) @ on.going_on,
-        LENGTH @ surplus @ on.slowness,
-        surplus.sum(axis=1),
+        (LENGTH @ by_law - going * (LENGTH @ shares)) @ on.slowness,
+        by_law.sum(axis=1) - shares @ going,
     )
 
     def information() -> Array:
         """The three predictors' blocks, and that of the laws. Only the last two are linked."""
         from_mean = shares * (LENGTH[:, None] - LENGTH @ shares)
         weights = hazard * passing, seen * going_on * (1 - going_on), going * (LENGTH @ from_mean)
-        total, parts = np.zeros((len(NAMES),) * 2), [*map(slice, [0, *on.cuts], [*on.cuts, None])]
+        total, parts = np.zeros((len(NAMES),) * 2), on.parts
         for part, x, w in zip(parts, (on.first, on.going_on, on.slowness), weights, strict=False):
             total[part, part] = x.T * w.ravel() @ x
         slow, laws = parts[2:]
@@ -156,12 +162,13 @@ def _most_probable(sample: _Sample, prior: Prior) -> Chain:
         pull = (x - prior.mean) / prior.sd**2
         return value - pull @ (x - prior.mean) / 2, score - pull, information
 
-    # A rough guess at how much of the histories' information a census has. It affects speed only.
-    x, share_known = prior.mean, 0.25 if sample.closed is None else 1
+    x, known = prior.mean, np.sqrt(_KNOWN_TO_A_CENSUS) if sample.closed is None else np.ones(1)
     value, score, information = posterior(x)
     for count in range(500):
         if count in (0, 4):
-            inverse = np.linalg.inv(share_known * information() + np.diag(1 / prior.sd**2))
+            inverse = np.linalg.inv(
+                known * information() * known[:, None] + np.diag(1 / prior.sd**2)
+            )
         step = inverse @ score
         if step @ score < 1e-6:
             return Chain(x, prior.twins)
@@ -170,8 +177,9 @@ def _most_probable(sample: _Sample, prior: Prior) -> Chain:
             step /= 2
         change, x, (value, score, information) = score - found[1], x + step, found
         if (curvature := step @ change) > 0:
-            turn = np.eye(len(x)) - np.outer(step, change) / curvature
-            inverse = turn @ inverse @ turn.T + np.outer(step, step) / curvature
+            pushed, unit = inverse @ change, step / curvature
+            half = np.outer(unit, unit * (curvature + change @ pushed) / 2 - pushed)
+            inverse += half + half.T
     return Chain(x, prior.twins, converged=False)
 
 

@@ -82,8 +82,8 @@ def recurse(
     if (exposed == 0).any():
         raise InputError("women must be above 0 in every month")
     for month in range(months - GESTATION_MONTHS - 1):
-        source = [max(month, 1) if partial_month else month]
+        source = max(month, 1) if partial_month else month
         delay = np.arange(1, months - GESTATION_MONTHS - month)
-        weights = law(births[..., source] / exposed[..., source], delay)
-        births[..., month + GESTATION_MONTHS + 1 :] += births[..., [month]] * weights
+        weights = law(births[..., source, None] / exposed[..., source, None], delay)
+        births[..., month + GESTATION_MONTHS + 1 :] += births[..., month, None] * weights
     return Rates(births, births / exposed)

@@ -250,10 +250,10 @@ def _subgroups(
 ) -> tuple[list[groups.Group], list[Note]]:
     """The subgroups that have a usable woman, and a note on each of the others."""
     found, empty = [], []
-    for number, label in enumerate(survey.groups):
-        everyone = survey.women.take(survey.women.group == number)
+    halves = (x.split(len(survey.groups)) for x in (survey.women, usable))
+    for label, everyone, women in zip(survey.groups, *halves, strict=True):
         before = losses.of_records(everyone, np.ones(len(everyone), bool), settings.ages)
-        if len(women := usable.take(usable.group == number)):
+        if len(women):
             found.append(groups.Group(label, women, before))
         else:
             left_out = everyone.sift(_unusable(everyone, settings))[1]

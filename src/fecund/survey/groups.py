@@ -7,6 +7,7 @@ uses one thread. So they are the same in any process, and on any number of cores
 import time
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
+from functools import cache
 from itertools import chain
 
 import numpy as np
@@ -92,10 +93,15 @@ def _add(found: Found, paper: str, label: str, step: steps.Step) -> None:
             found.findings.append(Note(text, level=Level.WARNING))
 
 
+@cache
+def _reuse_memory() -> None:
+    """Freeing one large block teaches glibc to reuse arrays' memory, which halves some fits."""
+    bytes(32_000_000)
+
+
 def _estimate(group: Group, plan: Plan, advance: Callable[[], object] = bool) -> Found:
     """One subgroup's results. `advance` is called after each paper."""
-    # Freeing one large block teaches glibc to reuse arrays' memory, which halves some fits' time.
-    bytes(32_000_000)
+    _reuse_memory()
     found, women = Found(), group.women
 
     def run(paper: str) -> list[steps.Step]:

@@ -1,7 +1,8 @@
 """A survey as arrays, one entry per woman, with every date in months before her interview."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, field, fields, replace
+from itertools import pairwise
 from typing import Any, Self
 
 import numpy as np
@@ -17,6 +18,7 @@ MONTH_NOT_KNOWN = "a birth: month not known"
 WEIGHT_OF_ZERO = "weight of zero"
 TWINS_WITHIN_MONTHS = 1
 ENOUGH_WOMEN = 10_000  # more would only slow a check of the whole file's shape
+_DENSE_CLUSTERS = 200  # the totals of so few are quicker to hold in a plain array
 
 
 @dataclass(frozen=True)
@@ -61,12 +63,20 @@ class Women:
 
     def take(self, marked: Array) -> Self:
         """The women `marked`, still within the whole survey's design."""
-        if marked.all():
-            return self
-        rows = np.flatnonzero(marked)
+        return self if marked.all() else self._rows(marked.nonzero()[0])
+
+    def split(self, groups: int) -> Iterator[Self]:
+        """The women of each `group`, in order of its number."""
+        if groups == 1:
+            return iter([self.take(self.group == 0)])
+        order = self.group.argsort(kind="stable")
+        edges = self.group[order].searchsorted(np.arange(groups + 1))
+        return (self._rows(order[start:end]) for start, end in pairwise(edges))
+
+    def _rows(self, rows: Array) -> Self:
         design = "strata", "sizes"
         columns = {f.name: getattr(self, f.name) for f in fields(self) if f.name not in design}
-        arrays = {name: x.take(rows, 0) for name, x in columns.items() if isinstance(x, np.ndarray)}
+        arrays = {name: x[rows] for name, x in columns.items() if isinstance(x, np.ndarray)}
         faults, doubts = (
             {kind: {reason: x[rows] for reason, x in reasons.items()} for kind, reasons in kinds}
             for kinds in (self.faults.items(), self.doubts.items())
@@ -117,8 +127,12 @@ class Women:
     ) -> Tally:
         """Weighted totals in `size` classes: woman `rows[i]` adds `amounts[i]` to `classes[i]`."""
         weights = self._relative_weights()[rows] * amounts
-        entries = weights, (self.cluster[rows], classes.astype(int))
-        totals = sparse.csr_array(entries, shape=(len(self.strata), size))
+        places, shape = (self.cluster[rows], classes.astype(int)), (len(self.strata), size)
+        if len(self.strata) <= _DENSE_CLUSTERS:
+            totals = np.zeros(shape)
+            np.add.at(totals, places, weights)
+        else:
+            totals = sparse.csr_array((weights, places), shape=shape)
         return Tally.of_clusters(totals, self.strata, len(self), self.sizes)
 
     def tally(self, classes: Array, size: int) -> Tally:
@@ -130,16 +144,23 @@ class Women:
 
         A column that is 0 for most women may be given as the others' positions and values.
         """
-        weights, clusters, sums, starts = self._relative_weights(), [], [], [0]
-        for column in columns:
+        weights, size = self._relative_weights(), len(self.strata)
+
+        def summed(column: Array | tuple[Array, Array]) -> Array:
             rows, amounts = column if isinstance(column, tuple) else (slice(None), column)
-            by_cluster = np.bincount(self.cluster[rows], weights[rows] * amounts)
+            return np.bincount(self.cluster[rows], weights[rows] * amounts, size)
+
+        if size <= _DENSE_CLUSTERS:
+            dense = np.array([summed(column) for column in columns], dtype=float).T
+            return Tally.of_clusters(dense, self.strata, len(self), self.sizes)
+        clusters, sums, starts = [], [], [0]
+        for by_cluster in map(summed, columns):
             clusters.append(np.flatnonzero(by_cluster).astype(np.int32))
             sums.append(by_cluster[clusters[-1]])
             starts.append(starts[-1] + len(sums[-1]))
             if starts[-1] > limits.CLUSTER_TOTALS:
                 raise NoEstimate(f"its error needs over {limits.CLUSTER_TOTALS:,} sums in memory")
-        shape = len(self.strata), len(sums)
+        shape = size, len(sums)
         parts = np.concatenate(sums), np.concatenate(clusters), np.array(starts, dtype=np.int32)
         del sums, clusters  # with millions of women, each copy is most of a gigabyte
         totals = sparse.csc_array(parts, shape=shape).tocsr()
@@ -150,9 +171,11 @@ class Women:
 def deliveries(births: Array) -> Array:
     """Months since each delivery, latest first: twins count once, also across a month's end."""
     found = births.copy()
-    twins = np.flatnonzero(births[:, 1:] - births[:, :-1] <= TWINS_WITHIN_MONTHS)
-    who, slot = np.divmod(twins, max(births.shape[1] - 1, 1))
-    found[who, slot + 1] = np.nan
+    # Differences along the whole array take a third of the time of those along each short row.
+    twins = np.flatnonzero(np.diff(found.ravel()) <= TWINS_WITHIN_MONTHS) + 1
+    who, slot = np.divmod(twins, births.shape[1])
+    who, slot = who[slot > 0], slot[slot > 0]
+    found[who, slot] = np.nan
     # The other rows are in order already. An undated birth leaves a gap at the front.
     rows = np.append(who, np.flatnonzero(np.isnan(births[:, 0])))
     found[rows] = np.sort(found[rows], axis=1)

@@ -3,6 +3,7 @@
 import os
 import re
 from collections.abc import Iterable, Mapping
+from functools import cache
 from pathlib import Path
 from typing import Any
 
@@ -33,7 +34,7 @@ def csv_bytes(table: pd.DataFrame) -> bytes:
 
 def estimates_csv(estimates: pd.DataFrame) -> bytes:
     """estimates.csv, in which no group can start a formula."""
-    return csv_bytes(estimates.assign(group=estimates["group"].map(text_label)))
+    return csv_bytes(estimates.assign(group=estimates["group"].map(cache(text_label))))
 
 
 def check_targets(folder: Any, names: Iterable[str], inputs: Iterable[Any]) -> list[Path]:

@@ -16,7 +16,7 @@ import numpy as np
 
 from fecund.errors import NoEstimate
 from fecund.estimators.rows import Record, group_name, noted
-from fecund.inference.intervals import wilson
+from fecund.inference.intervals import wilson_each
 from fecund.notes import Kind, Note, of_kind
 from fecund.survey.methods import populations
 from fecund.survey.settings import Settings
@@ -46,11 +46,9 @@ def _shares(
     kept, size = (part >= 0) & (part < len(names)), 2 * len(names)
     part = part[kept].astype(int)
     tally = women.tally_entries(who[kept], 2 * part + hit[kept], size)
-    found, classes = {}, np.arange(size)
-    for i in np.flatnonzero(np.bincount(part) >= FEW_CASES):
-        value, _, *limits = wilson(tally, classes == 2 * i + 1, classes // 2 == i)
-        found[names[i]] = Count(value, *limits)
-    return found
+    enough, classes = np.flatnonzero(np.bincount(part) >= FEW_CASES)[:, None], np.arange(size)
+    found = wilson_each(tally, classes == 2 * enough + 1, classes // 2 == enough)
+    return {names[i]: Count(x[0], *x[2:]) for (i,), x in zip(enough, found, strict=True)}
 
 
 def _by_age(women: Women, who: Array, months: Array, hit: Array, edges: Any) -> dict[str, Count]:

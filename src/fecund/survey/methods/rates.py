@@ -208,8 +208,13 @@ def paper(women: Women, years: int) -> Found:
     cohorts = last_birth_tally(women, TFR_MONTHS // 12, cohort, len(present))
 
     def statistics(counts: Array) -> Array:
-        yearly = method.rates(counts.reshape(len(counts), len(present), -1)).yearly
-        return 5 * yearly.mean(axis=2).sum(axis=1, keepdims=True)
+        # Each table differs from the first in one cohort, and only that needs the recursion.
+        tables = counts.reshape(len(counts), len(present), -1)
+        changed = (tables != tables[0]).any(axis=2)
+        found = method.rates(np.vstack([tables[0], tables[changed]])).yearly.mean(axis=1)
+        means = np.tile(found[: len(present)], (len(tables), 1))
+        means[changed] = found[len(present) :]
+        return 5 * means.sum(axis=1, keepdims=True)
 
     (tfr,) = method.rate_rows("paper", ["tfr"], *cohorts.linearise(statistics), cohorts)
     absent = [age for age in AGE_GROUPS if age // 5 not in present]

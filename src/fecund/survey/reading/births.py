@@ -112,7 +112,7 @@ def checked_births(
             sheet.notice(f"{surplus:,} women list more births than their parity; all were used")
             if surplus > 0.1 * (dated > 0).sum():
                 doubts["many women list more births than their parity"] = stated < dated
-        births = ago[:, : max(dated.max(), 1)]
+        births = np.ascontiguousarray(ago[:, : max(dated.max(), 1)])
         births[np.isinf(births)] = np.nan
         gaps = np.diff(deliveries(births), axis=1)
         reason = f"two deliveries under {SHORTEST_INTERVAL_MONTHS} months apart"

@@ -130,7 +130,8 @@ def months_ago(
     if not any(columns):
         return None
     sheet = _without_filler(sheet, columns, age)
-    when = np.empty((len(sheet), len(columns)), np.float32 if role == "birth" else float)
+    # Column by column in memory, as NumPy is slow along short rows.
+    when = np.empty((len(sheet), len(columns)), np.float32 if role == "birth" else float, "F")
     for i, names in enumerate(columns):
         when[:, i] = histories.read_dates(sheet, names, order, interview)
     _refuse_years(sheet, found, role, when, interview)
