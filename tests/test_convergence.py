@@ -6,7 +6,7 @@ from functools import partial
 import numpy as np
 import pandas as pd
 import pytest
-from scipy import optimize, stats
+from scipy import ndimage, optimize, stats
 
 from fecund import PAPERS, survey
 from fecund.estimators import birth_counts, first_conception
@@ -119,6 +119,54 @@ def test_a_limit_is_on_the_higher_of_two_hills():
     assert fall == pytest.approx(stats.chi2.ppf(0.95, 1) / 2, abs=0.005)
 
 
+# From seed 4 on, each has a limit on another hill than the top.
+@pytest.mark.parametrize("seed", [0, 1, 2, 3, 4, 41, 72, 87, 182, 187, 231, 294])
+def test_a_global_search_finds_the_profile_at_its_goal_at_every_limit(seed):
+    waits, counts = waits_table(seed)
+
+    def loss(point):
+        chances = -np.diff(model.sf(waits.first - 1, *point[..., None]), append=0)
+        return -np.log(np.maximum(chances, 1e-300)) @ counts
+
+    def least_loss(which, value):
+        def held(others):
+            return loss(np.insert(others**2, which, value, axis=0))  # squares look closely near 0
+
+        grid = np.mgrid[0:1:150j, 0:1:150j]
+        losses = held(grid)
+        pits = np.flatnonzero(losses == ndimage.minimum_filter(losses, 3))
+        starts = grid.reshape(2, -1).T[pits[np.argsort(losses.flat[pits])[:8]]]
+        return min(optimize.minimize(held, x, bounds=[(0, 1)] * 2, tol=1e-12).fun for x in starts)
+
+    rows = first_conception.by_likelihood(waits, Tally.of(counts))
+    top = loss(np.nan_to_num([row.estimate for row in rows]))
+    limits = [(i, x) for i, row in enumerate(rows) for x in (row.lower, row.upper) if 1e-5 < x < 1]
+    falls = [least_loss(*limit) - top for limit in limits]
+    assert falls and falls == pytest.approx([stats.chi2.ppf(0.95, 1) / 2] * len(falls), abs=1e-3)
+
+
+def test_tables_fitted_together_give_what_each_gives_alone():
+    tables = [waits_table(seed) for seed in range(40)]
+    waits = next(waits for waits, counts in tables if len(counts) == 13)
+    tallies = [Tally.of(counts) for _, counts in tables if len(counts) == 13]
+    tallies += [Tally.of(np.zeros(13)), Tally.of(np.eye(13)[0]), Tally.of([4, 2, *[0] * 11])]
+    together = first_conception.estimate_each(waits, tallies)
+    for tally, rows in zip(tallies, together, strict=True):
+        assert_alike(first_conception.estimate(waits, tally), rows)
+
+
+@pytest.mark.parametrize(
+    "point", [(0.3, 0.02, 0.2), (0.5, 0.4, 0.1), (0.2, 0.1, 0.1), (0, 0, 0.3), (1, 0.2, 1)]
+)
+def test_the_models_derivatives_match_differences(point):
+    waits = laws.Waits(np.array([1.0, 2, 3, 3, 7, 25]), np.array([1, 2, np.inf, 6, 24, np.inf]))
+    law, at = laws.three_state(waits, np.ones(6)), np.array([point], dtype=float)
+    expected = derivatives(law.probabilities, at, np.full((1, 3), 0.1), np.ones(3), 6)
+    # At p = r the second derivatives keep only a few digits, which is enough to climb by.
+    for ours, theirs, room in zip(waits.calculus(at, 2), expected, (1e-6, 1e-4, 0.1), strict=True):
+        assert ours == pytest.approx(theirs, abs=room if point[1] == point[2] else 1e-6)
+
+
 def test_a_ridge_has_no_standard_errors():
     def chances(x):
         return np.stack([x[..., 0] * x[..., 1], 1 - x[..., 0] * x[..., 1]], axis=-1)
@@ -129,6 +177,20 @@ def test_a_ridge_has_no_standard_errors():
         tally = Tally.of(counts)
         rows = profile.summarise("", law, tally, likelihood.maximise(law, tally.counts))
         assert all(np.isnan(row.se) and "flat" in row.note and row.upper == 1 for row in rows)
+
+
+def test_a_family_of_many_parameters_gets_each_ones_binomial_limits():
+    def chances(x):
+        return np.concatenate([x, 1 - x], axis=-1) / 7
+
+    law = likelihood.Family(tuple("abcdefg"), chances, (np.linspace(0, 1, 10),) * 7, np.eye(7) / 2)
+    hits = np.arange(7.0)
+    tally = Tally.of(np.append(hits, 6 - hits))
+    rows = profile.summarise("", law, tally, likelihood.maximise(law, tally.counts))
+    limits = np.array([[row.lower for row in rows[1:]], [row.upper for row in rows[:-1]]])
+    for ends, k in zip(limits, (hits[1:], hits[:-1]), strict=True):
+        fall = stats.binom.logpmf(k, 6, k / 6) - stats.binom.logpmf(k, 6, ends)
+        assert fall == pytest.approx(stats.chi2.ppf(0.95, 1) / 2, abs=1e-5)
 
 
 def test_differences_match_calculus_up_to_the_bound():

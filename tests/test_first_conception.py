@@ -158,3 +158,10 @@ def test_the_area_of_a_bar_is_its_number_of_women():
     assert [bar.get_x() for bar in bars] == [0, 7, 31, 55, 79, 103, 127]
     assert axes.lines[0].get_ydata() == pytest.approx([2 * bar.get_height() for bar in bars])
     assert "8 who waited\nmore than 151 months" in axes.texts[0].get_text()
+
+
+def test_equal_rates_are_said_to_be_indistinguishable():
+    first = np.arange(1.0, 42)
+    counts = 500 * np.append(model.pmf(first[:-1], 0.6, 0.1, 0.1), model.sf(40, 0.6, 0.1, 0.1))
+    rows = method.by_likelihood(laws.Waits(first, np.append(first[:-1], np.inf)), Tally.of(counts))
+    assert all("p = r: the two stages cannot be told apart" in row.note for row in rows)

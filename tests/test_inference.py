@@ -24,10 +24,11 @@ def test_fit_pools_sparse_classes_as_scipy_is_given_them():
     assert (test.statistic, test.p_value, test.df) == pytest.approx((*expected, 3))
 
 
-def test_cluster_variance_matches_the_textbook_sum():
+@pytest.mark.parametrize("held", [np.asarray, sparse.csr_array])
+def test_cluster_variance_matches_the_textbook_sum(held):
     totals = np.random.default_rng(0).uniform(1, 9, (9, 2))
     strata = np.array([0, 0, 0, 1, 1, 1, 1, 1, 2])
-    tally = Tally.of_clusters(sparse.csr_array(totals), strata, 100)
+    tally = Tally.of_clusters(held(totals), strata, 100)
     ratio = totals[:, 0].sum() / totals[:, 1].sum()
     residuals = (totals[:, 0] - ratio * totals[:, 1]) / totals[:, 1].sum()
     by_hand = 3 * residuals[:3].var(ddof=1) + 5 * residuals[3:8].var(ddof=1) + residuals[8] ** 2
@@ -50,15 +51,24 @@ def few_clusters_and_many_classes():
     return totals, np.repeat([0, 1, 2], 4), rng.normal(size=(900, 3))
 
 
-def test_a_tally_of_many_classes_stays_small_and_gives_the_textbook_covariance():
+@pytest.mark.parametrize("held", [np.asarray, sparse.csr_array])
+def test_a_tally_of_many_classes_stays_small_and_gives_the_textbook_covariance(held):
     totals, strata, gradients = few_clusters_and_many_classes()
-    tally = Tally.of_clusters(sparse.csr_array(totals), strata, 100)
+    tally = Tally.of_clusters(held(totals), strata, 100)
     by_hand = sum(4 * np.cov(totals[strata == number].T) for number in range(3))
     assert np.allclose(tally.covariance(gradients), gradients.T @ by_hand @ gradients)
     assert np.allclose(tally.spread, by_hand)
     kept = np.arange(900) % 3 == 0
     assert np.allclose(tally.among(kept).spread, by_hand[np.ix_(kept, kept)])
     assert len(pickle.dumps(tally)) < by_hand.nbytes / 100
+
+
+def test_a_score_that_is_constant_but_for_rounding_has_no_design_effect():
+    totals, strata, gradients = few_clusters_and_many_classes()
+    effects = Tally.of_clusters(totals, strata, 100).design_effects(
+        1 + gradients * [1e-10, 1e-3, 1]
+    )
+    assert effects[0] == 1 and 1 not in effects[1:]
 
 
 def test_empty_clusters_may_be_left_out_given_the_sizes_of_the_strata():

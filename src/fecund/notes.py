@@ -35,7 +35,6 @@ class Kind(Enum):
     HEAPED = auto()
     POOR_FORECAST = auto()
     NO_UNION_STATUS = auto()
-    SAME_AS_LIKELIHOOD = auto()
     MERGED = auto()
 
 

@@ -2,12 +2,14 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import cached_property, lru_cache
 from itertools import product
 
 import numpy as np
 
 from fecund.inference import goodness
-from fecund.inference.likelihood import Family, Top, climb, maximise
+from fecund.inference.likelihood import SCORING, Family, Top, climb, maximise
+from fecund.inference.mesh import Crests, Mesh
 from fecund.inference.profile import profile
 from fecund.inference.tally import Tally
 from fecund.models import first_conception as model
@@ -29,22 +31,36 @@ class Waits:
     first: Array
     last: Array
 
-    @property
+    @cached_property
     def closed(self) -> Array:
         """Which classes end in a conception."""
         return np.isfinite(self.last)
 
-    def chances(self, sf: Callable[..., Array]) -> Callable[[Array], Array]:
-        """Turn a survival function of (months, *parameters) into the chance of each class."""
+    @cached_property
+    def _edges(self) -> tuple[Array, Array, Array]:
+        """The months at which classes meet, and each class's start and end among them."""
         wanted = np.concatenate([self.first - 1, np.where(self.closed, self.last, 0)])
         months, places = np.unique(wanted, return_inverse=True)
-        before, after, closed = *np.split(places, 2), 1.0 * self.closed
+        return months, places[: len(self.first)], places[len(self.first) :]
+
+    def chances(self, sf: Callable[..., Array]) -> Callable[[Array], Array]:
+        """Turn a survival function of (months, *parameters) into the chance of each class."""
+        (months, before, after), closed = self._edges, 1.0 * self.closed
 
         def probabilities(points: Array) -> Array:
             waiting = sf(months, *(points[..., i, None] for i in range(points.shape[-1])))
             return waiting.take(before, -1) - waiting.take(after, -1) * closed
 
         return probabilities
+
+    def calculus(self, points: Array, order: int) -> tuple[Array, Array, Array]:
+        """The classes' chances in Nair's model, with their derivatives: see `Family`."""
+        (months, before, after), (theta, p, r) = self._edges, points.T
+        found = np.stack(model.sf_derivatives(months[:, None], theta, p, r, order > SCORING), 1)
+        ended = found[after]
+        ended[~self.closed] = 0
+        found = (found[before] - ended).transpose(2, 1, 0)
+        return found[:, 0], found[:, 1:4], found[:, 4:]
 
     def hazards(self, law: Family, point: Array) -> Array:
         """The chance of conceiving in each class, for a woman who enters it; 0 if it is open."""
@@ -55,7 +71,7 @@ class Waits:
 
 def _typical_chance(waits: Waits, counts: Array) -> float:
     months = np.where(waits.closed, (waits.first + waits.last) / 2, waits.first - 1)
-    return float(np.clip(counts @ waits.closed / max(counts @ months, 1e-9), 1e-4, 0.9))
+    return float(min(max(counts @ waits.closed / max(counts @ months, 1e-9), 1e-4), 0.9))
 
 
 def three_state(waits: Waits, counts: Array) -> Family:
@@ -67,7 +83,8 @@ def three_state(waits: Waits, counts: Array) -> Family:
     ]
     starts.append((1 - pace, pace, 1))  # a hill of its own, where month 1 alone is in excess
     grids = _SHARE, np.append(0, _CHANCE[1:]), _CHANCE
-    return Family(("theta", "p", "r"), waits.chances(model.unchecked_sf), grids, np.array(starts))
+    chances = waits.chances(model.unchecked_sf)
+    return Family(("theta", "p", "r"), chances, grids, np.array(starts), waits.calculus)
 
 
 def geometric(waits: Waits, counts: Array) -> Family:
@@ -87,6 +104,16 @@ def beta_geometric(waits: Waits, counts: Array) -> Family:
 
 
 LAWS = {"likelihood": three_state, "geometric": geometric, "beta_geometric": beta_geometric}
+
+
+@lru_cache(2 * len(LAWS))
+def _mesh(method: str, first: tuple[float, ...], last: tuple[float, ...]) -> Mesh:
+    return Mesh(LAWS[method](Waits(np.array(first), np.array(last)), np.ones(len(first))))
+
+
+def crests(method: str, waits: Waits, tables: Array) -> list[Crests]:
+    """A coarse look at each table's likelihood. The mesh is kept for others with these classes."""
+    return _mesh(method, tuple(waits.first.tolist()), tuple(waits.last.tolist())).crests(tables)
 
 
 def occupied(waits: Waits, tally: Tally) -> tuple[Waits, Tally]:

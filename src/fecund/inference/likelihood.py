@@ -5,9 +5,10 @@ of fits. SciPy's optimisers take one problem at a time, so `climb` does them all
 """
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
+from itertools import accumulate, pairwise
 
 import numpy as np
 
@@ -25,13 +26,15 @@ class Family:
     """A law: `probabilities` maps parameters (..., d) to the chance of each class (..., k).
 
     `grids` holds, for each parameter, increasing values from its lower to its upper bound.
-    `starts` are points spread over the space, a row each.
+    `starts` are points spread over the space, a row each. `calculus`, if given, spares the climbs
+    their finite differences: it returns what `derivatives` would, given points and an order.
     """
 
     names: tuple[str, ...]
     probabilities: Callable[[Array], Array]
     grids: tuple[Array, ...]
     starts: Array
+    calculus: Callable[[Array, int], tuple[Array, Array, Array]] | None = None
 
     @cached_property
     def bounds(self) -> Array:
@@ -56,8 +59,10 @@ class Family:
         We difference the chances, which stay smooth at a bound where their logarithms do not.
         """
         scales = self.scales(points)
-        chances, slopes, bends = derivatives(
-            self.probabilities, points, scales, self.bounds[1], order
+        chances, slopes, bends = (
+            self.calculus(points, order)
+            if self.calculus and order < EXACT
+            else derivatives(self.probabilities, points, scales, self.bounds[1], order)
         )
         chances = np.maximum(chances, 1e-300)
         # An impossible class has a steep slope that is still finite.
@@ -67,6 +72,14 @@ class Family:
     def scores(self, points: Array) -> tuple[Array, Array]:
         """Log probabilities (point, class) and their slopes (point, parameter, class)."""
         return self._derivatives(points, EXACT)[:2]
+
+    def scores_and_information(self, points: Array, tables: Array) -> tuple[Array, Array]:
+        """The slopes of `scores`, and each table's observed information."""
+        _, scores, bends, divisor = self._derivatives(points, EXACT)
+        products = scores * tables[:, None] @ scores.mT
+        return scores, products - np.vecdot(bends, (tables / divisor)[:, None]).reshape(
+            products.shape
+        )
 
     def surface(self, points: Array, tables: Array, order: int) -> list[Array]:
         """Each table's log-likelihood, its slope, its information, and its scores' squares.
@@ -170,21 +183,44 @@ def climb(
     return Top(points[best], heights[best], ~unfinished[best], slopes[best])
 
 
-def maximise(family: Family, counts: Array) -> Top:
-    """The highest top reached from all of the family's starts, to about ten digits.
+def _climbs(
+    family: Family, shares: Array, starts: Sequence[Array], gain: float, order: int
+) -> list[Top]:
+    """For each table, the end of the climb from each of its starts, the highest first."""
+    sizes = [len(each) for each in starts]
+    ends = climb(
+        family, shares.repeat(sizes, 0), np.vstack(starts)[:, None], False, gain, None, order
+    )
+    ranked = np.lexsort((-ends.log_likelihood, np.arange(len(sizes)).repeat(sizes)))
+    parts = (ranked[start:end] for start, end in pairwise(accumulate(sizes, initial=0)))
+    return [Top(*(x[rows] for x in vars(ends).values())) for rows in parts]
+
+
+def _hills(ends: Top) -> Array:
+    """Most climbs end on the same hill, and only the highest of those need go on."""
+    near = ends.point[ends.log_likelihood > ends.log_likelihood[0] - 2e-3]
+    alike = (np.abs(near[:, None] - near) <= 0.1 * np.maximum(near[:, None], near)).all(axis=2)
+    return near[alike.argmax(axis=1) == np.arange(len(near))]
+
+
+def maximise_each(family: Family, tables: Array, starts: Sequence[Array]) -> list[Top]:
+    """For each table, the highest top reached from its starts, to about ten digits.
 
     Every tolerance is per woman, so that scaling the counts does not change the path.
     """
-    women = counts.sum()
-    ends = climb(family, counts, family.starts[:, None], gain=1e-6 * women)
-    order = np.argsort(-ends.log_likelihood)
-    near = ends.point[order[ends.log_likelihood[order] > ends.log_likelihood.max() - 2e-3 * women]]
-    # Most climbs end on the same hill, and only the highest of those need go on.
-    alike = (np.abs(near[:, None] - near) <= 0.1 * np.maximum(near[:, None], near)).all(axis=2)
-    near = near[~np.tril(alike, -1).any(axis=1)]
-    top = climb(family, counts, near[None], gain=1e-11 * women, order=NEWTON)
-    top = climb(family, counts, top.point[None], gain=0, order=EXACT)
+    women = np.maximum(tables.sum(axis=1), 1e-300)
+    shares = tables / women[:, None]
+    hills = [_hills(ends) for ends in _climbs(family, shares, starts, 1e-4, SCORING)]
+    near = np.array([ends.point[:1] for ends in _climbs(family, shares, hills, 1e-11, NEWTON)])
+    top = climb(family, shares, near, gain=0, order=EXACT)
     # A top that lies on a bound with no slope is reached from within, short of it by rounding.
-    on_bound = np.abs(top.point - family.bounds) < 1e-9 * family.scales(top.point)
-    point = np.where(on_bound.any(axis=0), np.where(on_bound[0], *family.bounds), top.point[0])
-    return Top(point, top.log_likelihood[0], top.converged[0], top.slope[0])
+    points = top.point
+    for bound in family.bounds:
+        points = np.where(np.abs(points - bound) < 1e-9 * family.scales(points), bound, points)
+    parts = points, top.log_likelihood * women, top.converged, top.slope * women[:, None]
+    return [Top(*each) for each in zip(*parts, strict=True)]
+
+
+def maximise(family: Family, counts: Array) -> Top:
+    """The highest top reached from all of the family's starts."""
+    return maximise_each(family, counts[None], [family.starts])[0]

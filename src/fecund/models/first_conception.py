@@ -59,18 +59,44 @@ def sf(months: ArrayLike, theta: ArrayLike, p: ArrayLike, r: ArrayLike) -> Array
 
 
 def _power(base: Array, t: Array) -> Array:
-    exponent = t * np.log(base)
-    exponent[exponent < -600] = -600  # exp is twenty times slower where it underflows
-    return np.exp(exponent, out=exponent)
+    exponent = t * np.log(np.maximum(base, 1e-100))
+    # exp is twenty times slower where it underflows.
+    return np.exp(np.maximum(exponent, -600, out=exponent), out=exponent)
 
 
 def unchecked_sf(t: Array, theta: Array, p: Array, r: Array) -> Array:
-    """`sf` in half the steps, for the fits, which stay in range and call it thousands of times."""
-    larger, smaller = (np.maximum(1 - pick(p, r), 1e-100) for pick in (np.minimum, np.maximum))
+    """`sf` in half the steps, for the fits, which stay in range and call it thousands of times.
+
+    As s - q = p - r, equation 7 is also s^t + theta r (s^t - q^t) / (s - q).
+    """
+    larger = np.maximum(1 - np.minimum(p, r), 1e-100)
     gap = np.minimum(np.maximum(np.abs(p - r) / larger, 1e-100), 1 - 1e-16)
-    slow = np.where(p < r, theta, 1 - theta)  # the share that multiplies the larger of q and s
-    moved = np.expm1(t * np.log1p(-gap)) * (theta * p / (gap * larger))
-    return _power(larger, t) * (slow - moved) + _power(smaller, t) * (1 - slow)
+    delayed = np.expm1(t * np.log1p(-gap)) * (theta * r / (gap * larger))
+    return _power(1 - r, t) - _power(larger, t) * delayed
+
+
+def sf_derivatives(t: Array, theta: Array, p: Array, r: Array, second: bool) -> list[Array]:
+    """`unchecked_sf`, its three slopes and, with `second`, the rows of its second derivatives.
+
+    They lose digits as p nears r, so they serve to climb a likelihood but not for its errors.
+    """
+    p = np.where(np.abs(p - r) < 1e-7, r + np.where(r < 0.5, 1e-7, -1e-7), p)
+    s, q, apart = np.maximum(1 - r, 1e-100), np.maximum(1 - p, 1e-100), 1 / (p - r)
+    larger = np.maximum(s, q)
+    s_t, q_t, gap = _power(s, t), _power(q, t), np.minimum(np.abs(p - r) / larger, 1 - 1e-16)
+    # D = (s^t - q^t) / (s - q). A letter after the underscore marks a derivative.
+    d = np.maximum(s_t, q_t) * np.expm1(t * np.log1p(-gap)) * -np.abs(apart)
+    s_r, q_p = s_t * (-t / s), q_t * (-t / q)
+    d_r, d_p = (s_r + d) * apart, (q_p + d) * -apart
+    by_r, delay = d + r * d_r, theta * r
+    found = [s_t + delay * d, r * d, delay * d_p, s_r + theta * by_r]
+    if not second:
+        return found
+    s_rr, q_pp = s_r * ((1 - t) / s), q_p * ((1 - t) / q)
+    theta_p, p_r = r * d_p, theta * d_p + (d_p - d_r) * (delay * apart)
+    p_p = (q_pp + 2 * d_p) * (-delay * apart)
+    r_r = s_rr + 2 * theta * d_r + (s_rr + 2 * d_r) * (delay * apart)
+    return [*found, 0 * d, theta_p, by_r, theta_p, p_p, p_r, by_r, p_r, r_r]
 
 
 def pmf(months: ArrayLike, theta: ArrayLike, p: ArrayLike, r: ArrayLike) -> Array:

@@ -79,7 +79,12 @@ def _estimate(
 ) -> tuple[dict[str, rates.Found], dict[str, int]]:
     if paper == "life_course":
         return life_course.estimate(women, settings)
-    population, estimate = getattr(populations, paper)(women, settings), estimators(settings)[paper]
+    population = getattr(populations, paper)(women, settings)
+    if paper == "first_conception":
+        waits, tallies = populations.monthly_waits(settings.horizon), [*population.parts.values()]
+        found = zip(tallies, first_conception.estimate_each(waits, tallies), strict=True)
+        return dict(zip(population.parts, found, strict=True)), population.left_out
+    estimate = estimators(settings)[paper]
     if paper == "open_status":
         estimate = amenorrhoea.beside(estimate, women, settings.g)
     return {part: (x, estimate(x)) for part, x in population.parts.items()}, population.left_out
