@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 import pytest
 from numpy.testing import assert_allclose
-from scipy import integrate, stats
+from scipy import integrate, optimize, stats
 from scipy.special import expit
 
 from fecund import survey
@@ -62,6 +62,25 @@ def test_the_outlooks_slopes_are_the_numerical_derivatives(mothers):
     for i, slopes in enumerate(model.outlook_slopes(at, mothers)):
         expected = derivatives(lambda x, i=i: np.log(model.outlook(x, mothers)[i]), at)
         assert_allclose(slopes, expected, atol=1e-6)
+
+
+@pytest.mark.parametrize("stopping", [0, 0.25, 0.4, 0.6])
+@pytest.mark.parametrize("seed", range(3))
+def test_the_fit_is_the_highest_peak_that_scipy_finds_from_scattered_starts(stopping, seed):
+    records = simulate(replace(REALISTIC, stopping=stopping), 800, seed).records
+    fit = life_course.fitted(life_course.cut(read(records.drop(columns="id")), 0)[0])
+    mothers, ones = model.Mothers(fit.age, fit.births), np.ones(len(fit.age))
+
+    def depth(away):
+        found = model.Likelihood(rates.PRIOR_MEAN + rates.PRIOR_SD * away, mothers)
+        value = away @ away / 2 - found.log.sum()
+        return value / 100, (away - rates.PRIOR_SD * found.scores(ones)) / 100  # for short steps
+
+    starts = [coefficients({("logit q", "level"): x}) for x in (-1, 0.5, 2, 3)]
+    with np.errstate(all="ignore"):
+        best = min(optimize.minimize(depth, x, jac=True, tol=1e-5).fun for x in starts)
+    ours = depth((fit.coefficients - rates.PRIOR_MEAN) / rates.PRIOR_SD)[0]
+    assert 100 * ours == pytest.approx(100 * best, abs=0.1)
 
 
 def test_the_likelihood_is_the_integral_over_her_level_and_her_time_of_sterility():
@@ -261,5 +280,7 @@ def test_threads_and_lean_blocks_change_no_estimate(monkeypatch):
     monkeypatch.setattr(estimator, "MOST_THREADS", 1)
     plain = estimates()
     monkeypatch.setattr(estimator, "MOST_THREADS", 2)
-    monkeypatch.setattr(estimator, "LEAN", 0)
     assert estimates() == plain == plain[::-1]
+    monkeypatch.setattr(estimator, "LEAN", 0)
+    for lean, usual in zip(estimates()[0], plain[0], strict=True):
+        assert (lean.estimate, lean.se) == pytest.approx((usual.estimate, usual.se), rel=1e-6)

@@ -29,6 +29,10 @@ FOR_SLOPES = 250  # histories of each age group from which derivatives are avera
 # per history, which keeps the number of steps from growing with the sample.
 PER_HISTORY = 7e-6
 TIGHT, LOOSE, LARGE, MOST_STEPS = 0.005, 0.5, 40_000, 200
+# Stopping and sterility can stand in for each other. From the prior's rare stopping, a climb often
+# creeps, or ends on a lower peak where sterility does the work of both. So it starts at q = 0.18.
+_START = rates.PRIOR_MEAN.copy()
+_START[rates.NAMES.index(("logit q", "level"))] = -1.5
 
 
 def _whole(months: Array) -> Array:
@@ -55,35 +59,51 @@ class _Sample:
 
     def __init__(self, age: Array, births: Array, women: Array, weight: Array) -> None:
         self.weight = weight / weight.mean()
-        self.rows = np.array_split(np.arange(len(women)), -(-len(women) // BLOCK))
+        self.lean = len(women) > LEAN  # such a block has more to make anew, so it is larger
+        size = 3 * BLOCK if self.lean else BLOCK
+        self.rows = np.array_split(np.arange(len(women)), -(-len(women) // size))
         self.age, self.births, self.women = age, births, women
         self.map = partial(mapped, threads=min(len(self.rows) // 3 * 2, MOST_THREADS))
 
     @cached_property
     def blocks(self) -> list[model.Mothers]:
         parts = (self.women[rows] for rows in self.rows)
-        cut = partial(model.Mothers, lean=len(self.women) > LEAN)
+        cut = partial(model.Mothers, lean=self.lean)
         return list(self.map(lambda who: cut(self.age[who], self.births[who]), parts))
 
-    def scores(self, at: Array) -> list[Array]:
-        """Each block's scores. They take the place of the blocks in memory."""
+    @cached_property
+    def _sums(self) -> list[model.Weighted]:
+        return [
+            x.weighted(self.weight[rows]) for x, rows in zip(self.blocks, self.rows, strict=True)
+        ]
+
+    def scores(self, at: Array) -> tuple[list[Array], Array]:
+        """Each block's scores, which take its place in memory, and their weighted squares."""
         blocks = dict(enumerate(self.blocks))
         del self.blocks
-        return list(self.map(lambda i: model.Likelihood(at, blocks.pop(i)).scores(), list(blocks)))
+
+        def scored(i: int) -> tuple[Array, Array]:
+            found = model.Likelihood(at, blocks.pop(i)).scores()
+            squares = found.T @ (self.weight[self.rows[i], None] * found)
+            # Among so many histories, the rounding of single precision averages out.
+            return found.astype(np.float32 if self.lean else float, copy=False), squares
+
+        scores, squares = zip(*self.map(scored, list(blocks)), strict=True)
+        return list(scores), np.sum(squares, axis=0)
 
     def posterior(self, at: Array, curvature: bool) -> tuple[float, Array, Array]:
         """The log posterior, its gradient and, if asked, the scores' estimate of its curvature."""
         precision, away = rates.PRIOR_SD**-2, at - rates.PRIOR_MEAN
         height, slope, bend = -precision @ away**2 / 2, -precision * away, np.diag(precision)
 
-        def sums(rows: Array, mothers: model.Mothers) -> tuple[float, Array, Array | float]:
-            found, weight = model.Likelihood(at, mothers), self.weight[rows]
+        def sums(mothers: model.Mothers, by: model.Weighted) -> tuple[float, Array, Array | float]:
+            found, weight = model.Likelihood(at, mothers), by.weights
             if not curvature:
-                return weight @ found.log, found.scores(weight), 0
+                return found.height(by), found.scores(by), 0
             scores = found.scores()
-            return weight @ found.log, weight @ scores, scores.T @ (weight[:, None] * scores)
+            return found.height(by), weight @ scores, scores.T @ (weight[:, None] * scores)
 
-        for part in self.map(sums, self.rows, self.blocks):
+        for part in self.map(sums, self.blocks, self._sums):
             height, slope, bend = height + part[0], slope + part[1], bend + part[2]
         if curvature:  # far from the mode the scores have a mean, which is no part of their spread
             total = slope + precision * away
@@ -149,7 +169,7 @@ class Fit:
         def sample(every: int) -> _Sample:
             return _Sample(self.age, self.births, self._first[::every], summed[::every])
 
-        self._sample, at = sample(1), rates.PRIOR_MEAN
+        self._sample, at = sample(1), _START
         with np.errstate(all="ignore"):  # a step too far is rejected by its height
             # A huge sample has a second pilot, which saves it many steps.
             for every in (size // PILOT, 0 if quick else size // (8 * PILOT)):
@@ -170,13 +190,15 @@ class Fit:
         """
         weight, slopes = self._sample.weight, np.zeros((groups, 3, len(self.coefficients)))
         members = [np.flatnonzero(group[self._first] == number) for number in range(groups)]
-        rows = np.concatenate([each[:: len(each) // FOR_SLOPES + 1] for each in members])
+        rows = np.sort(np.concatenate([each[:: len(each) // FOR_SLOPES + 1] for each in members]))
         women = self._first[rows]
         shares = weight[rows] * (group[women] == np.arange(groups)[:, None])
         shares /= np.maximum(shares.sum(axis=1, keepdims=True), 1e-300)
-        found = model.outlook_slopes(
-            self.coefficients, model.Mothers(self.age[women], self.births[women])
-        )
+        if len(rows) == len(weight) <= BLOCK:
+            (mothers,) = self._sample.blocks
+        else:
+            mothers = model.Mothers(self.age[women], self.births[women])
+        found = model.outlook_slopes(self.coefficients, mothers)
         for quantity, (value, slope) in enumerate(zip(self.outlook, found, strict=True)):
             slopes[:, quantity] = (shares * value[women]) @ slope
         return slopes
@@ -202,11 +224,10 @@ class Fit:
         change = np.tile(-np.eye(3), (groups, 1, 1))
         change[:, 0, 1], change[:, 1, 1] = -points[:, 1] / fecund, 1 / fecund
 
-        each, precision = self._sample.weight, rates.PRIOR_SD**-2
-        scores, bend = self._sample.scores(self.coefficients), np.diag(precision)
-        for rows, found in zip(self._sample.rows, scores, strict=True):
-            bend += found.T @ (each[rows, None] * found)
         slopes = np.einsum("gfc,gft->cgt", self._slopes(group, groups), change)
+        each, precision = self._sample.weight, rates.PRIOR_SD**-2
+        scores, squares = self._sample.scores(self.coefficients)
+        bend = np.diag(precision) + squares
         sway = np.linalg.solve(bend, slopes.reshape(len(bend), -1))
         through_fit = sway.T * (len(each) / len(group))
 

@@ -16,11 +16,10 @@ Rates are per year, and dated by the birth to which a conception leads. `life_co
 how they vary with the coefficients.
 """
 
-from functools import cache
+from functools import cache, cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
-from scipy.special import expit
 
 from fecund.models import life_course_rates as rates
 from fecund.models.life_course_histories import AHEAD, Cells, Spans, every_cell
@@ -30,7 +29,16 @@ from fecund.values import Array
 
 @cache
 def _every_column() -> list[Array]:
-    return rates.columns(every_cell(), np.ones(1))[:-1]
+    return [x.T.copy() for x in rates.columns(every_cell(), np.ones(1))[:-1]]
+
+
+class Weighted(NamedTuple):
+    """The mothers' `weights`, and with them each cell's total in the tables of `Spans`."""
+
+    weights: Array
+    began: Array
+    lived: Array
+    ended: Array
 
 
 class Mothers:
@@ -42,24 +50,34 @@ class Mothers:
     """
 
     def __init__(self, age: Array, births: Array, ahead: float = AHEAD, lean: bool = False) -> None:
-        self.spans = Spans.of(age, births, ahead)
-        cells = Cells(*np.ones((4, 1))) if lean else self.spans.cells
-        self._columns = rates.columns(cells, self.spans.first_birth)[-1 if lean else 0 :]
-        self._open_years = None if lean else self.spans.open_years()
-        # Views, each of which takes longer to make than to multiply by.
-        self.by_cell = {name: getattr(self.spans, name).T for name in ("began", "lived", "ended")}
+        self.spans = spans = Spans.of(age, births, ahead)
+        self._own = rates.columns(Cells(*np.ones((4, 1))), spans.first_birth)[-1]
+        self._kept = None if lean else self._made()
+        self.lived_by_cell = spans.lived.T  # which takes longer to make than to multiply by
+
+    def weighted(self, weights: Array) -> Weighted:
+        """The sums that a fit with these weights uses at every step."""
+        tables = self.spans.began, self.spans.lived, self.spans.ended
+        return Weighted(weights, *(weights @ table for table in tables))
+
+    def _made(self) -> tuple[list[Array], Array, Array]:
+        spans, years = self.spans, self.spans.open_years()
+        columns = [x.take(np.asarray(spans.numbers), 0).T for x in _every_column()]
+        return [*columns, self._own], years, spans.open_cells.astype(np.intp)
+
+    def arrays(self) -> tuple[list[Array], Array, Array]:
+        """Each part's columns by (term, cell or woman); the open intervals' years, and cells."""
+        return self._kept or self._made()
+
+    @property
+    def columns(self) -> list[Array]:
+        """The first of `arrays`."""
+        return self.arrays()[0]
 
     @property
     def open_years(self) -> Array:
         """Years lived in the open interval, by (span, woman)."""
-        return self.spans.open_years() if self._open_years is None else self._open_years
-
-    @property
-    def columns(self) -> list[Array]:
-        """For each part of the model, its columns by (term, cell or woman)."""
-        if len(self._columns) > 1 or self.spans.numbers is None:
-            return self._columns
-        return [*(x.take(self.spans.numbers, 1) for x in _every_column()), *self._columns]
+        return self.arrays()[1]
 
 
 class Likelihood:
@@ -67,11 +85,6 @@ class Likelihood:
 
     Three variants add something to her history: no birth for `ahead` months more; that she is
     still `fecund`; and one more factor z (`conceiving`).
-
-    Attributes:
-        chance: By (fate, woman), given her history. The first fate is to have stopped at the last
-            birth, and the last to be fecund still.
-        level: The mean of z by (fate, woman), given her history and that fate.
     """
 
     def __init__(
@@ -82,88 +95,149 @@ class Likelihood:
         fecund: bool = False,
         conceiving: bool = False,
     ) -> None:
-        self.mothers, spans, self.columns = mothers, mothers.spans, mothers.columns
+        self.mothers, spans = mothers, mothers.spans
+        self.columns, years, cells = mothers.arrays()
+        self.years = years = spans.open_years(ahead) if ahead else years
+        self._cells = cells = cells[: len(years)]
         log_birth, log_sterility, logit, log_own = rates.predictors(coefficients, self.columns)
         self.birth, self.sterility = np.exp(log_birth), np.exp(log_sterility)
-        self.stop, self.own = expit(logit), np.exp(log_own)
+        self.own, stopping = np.exp(log_own), np.exp(logit)
+        self.stop = stopping / (1 + stopping)
+        self._log_birth, self._log_going_on = log_birth, -np.log1p(stopping)
         self.v, self.n = v, n = np.exp(coefficients[-1]), spans.closed + conceiving
-        self.years = spans.open_years(ahead) if ahead else mothers.open_years
-        self.cells = cells = spans.open_cells[: len(self.years)].astype(np.intp)
 
-        stop = self.stop[cells[:1]]
-        risk = self.sterility.take(cells) * self.years
-        still, self.odds = (1 - stop) * np.exp(-_running_sum(risk)), np.expm1(risk)
-        prior = np.vstack([stop, still * self.odds, still[-1:]])
+        # A fit spends its time on these arrays by (span or fate, woman), so they are reused.
+        self._risk, self._within = self.sterility[cells], self.birth[cells]
+        self._risk *= years
+        self._within *= years
+        fecund_for, enters, _ = _fates(len(years))
+        self._hazard = fecund_for @ self._within
+        self._hazard += spans.lived @ self.birth
+        self._base = self._hazard * (v * self.own)
+        self._base += 1
+        self.log_base = np.log(self._base)
+
+        # Each fate's term of L, over the factors that all fates share.
+        self._joint = joint = self.log_base[0] - self.log_base
+        joint *= n + 1 / v
+        joint -= enters @ self._risk
+        np.exp(joint, out=joint)
         if fecund:
-            prior[:-1] = 0
-
-        # A woman who turns sterile in a span is fecund for half of it.
-        within = self.birth.take(cells) * self.years
-        total = _running_sum(within)
-        opened = np.vstack([0 * stop, total - within / 2, total[-1:]])
-        self.hazard = self.own * (spans.lived @ self.birth + opened)
-
-        base = 1 + v * self.hazard
-        self.log_base = np.log(base)
-        joint = prior * np.exp((n + 1 / v) * (self.log_base[0] - self.log_base))
-        summed = joint.sum(axis=0)
-        self.chance, self.level = joint / summed, (1 + n * v) / base
-        self.log = (
-            spans.ended @ log_birth
-            + n * log_own
-            + spans.began @ np.log1p(-self.stop)
-            - spans.lived @ self.sterility
+            joint[:-1] = 0
+        self._turning = joint[1:-1] * self._risk
+        joint[0] *= stopping[cells[0]]
+        joint[1:-1] *= self.odds
+        self._total = joint.sum(axis=0)
+        # The log of L, less the terms that are plain sums over her closed intervals.
+        self._rest = (
+            n * log_own
+            + self._log_going_on[cells[0]]
             + _sum_below(np.log1p(v * np.arange(n.max() + 1)), n)
             - (n + 1 / v) * self.log_base[0]
-            + np.log(summed)
+            + np.log(self._total)
         )
 
-    def scores(self, weights: Array | None = None) -> Array:
+    @cached_property
+    def log(self) -> Array:
+        """The log of L for each mother."""
+        spans = self.mothers.spans
+        closed = spans.ended @ self._log_birth + spans.began @ self._log_going_on
+        return self._rest + closed - spans.lived @ self.sterility
+
+    def height(self, sums: Weighted) -> float:
+        """The weighted sum of `log`."""
+        closed = sums.ended @ self._log_birth + sums.began @ self._log_going_on
+        return sums.weights @ self._rest + closed - sums.lived @ self.sterility
+
+    @property
+    def chance(self) -> Array:
+        """By (fate, woman), given her history.
+
+        The first fate is to have stopped at the last birth, and the last to be fecund still.
+        """
+        return self._joint / self._total
+
+    @property
+    def level(self) -> Array:
+        """The mean of z by (fate, woman), given her history and that fate."""
+        return (1 + self.n * self.v) / self._base
+
+    @property
+    def hazard(self) -> Array:
+        """H by (fate, woman)."""
+        return self.own * self._hazard
+
+    @property
+    def odds(self) -> Array:
+        """Of turning sterile within each span of the open interval, by (span, woman)."""
+        return np.expm1(self._risk)
+
+    def scores(self, weights: Array | Weighted | None = None) -> Array:
         """Derivatives of `log` by (woman, coefficient), or with `weights` their weighted sum.
 
         Each is a count of events less the count expected, times the coefficient's column. What
         the history does not show, her fate and her z, is averaged over by its chance.
         """
-        spans, chance, level = self.mothers.spans, self.chance, self.chance * self.level
-        of_birth, of_sterility, of_stop, of_own = self.columns
+        v, n = self.v, self.n
+        if not (weights is None or isinstance(weights, Weighted)):
+            weights = self.mothers.weighted(np.asarray(weights))
+        weight = np.ones(len(n)) if weights is None else weights.weights
+        share = weight / self._total
+        pace = self._joint / self._base  # each fate's chance, times her mean level given that fate
+        pace *= share * (1 + n * v) * self.own
 
-        def closed(
-            table: str, each: Array | float, columns: Array, rate: Array | float = 1.0
-        ) -> Array:
-            if weights is None:
-                return np.reshape(each, (-1, 1)) * (getattr(spans, table) @ (columns * rate).T)
-            return columns @ (rate * (self.mothers.by_cell[table] @ (weights * each)))
+        fecund_for, _, survives = _fates(len(self.years))
+        births = fecund_for.T @ pace
+        births *= self._within
+        lasting = survives.T @ self._joint
+        lasting *= self._risk
+        sterility = np.subtract(self._turning, lasting, out=lasting)
+        sterility *= share
+        stop = self._joint[:1] * share - weight * self.stop[self._cells[0]]
 
-        def opened(amounts: Array, columns: Array, rate: Array | float = 1.0) -> Array:
-            if weights is None:
-                return spans.open_table(amounts) @ (columns * rate).T
-            cells = self.cells[: len(amounts)].ravel()
-            return columns @ (
-                rate * np.bincount(cells, (weights * amounts).ravel(), len(self.birth))
-            )
-
-        exposed = self.own * self.years * (_beyond(level) + level[1:-1] / 2)
-        birth = (
-            closed("ended", 1, of_birth)
-            - closed("lived", self.own * level.sum(axis=0), of_birth, self.birth)
-            - opened(exposed, of_birth, self.birth)
-        )
-        turning = chance[1:-1] / (self.odds + 1e-300)
-        sterility = opened(
-            self.years * (turning - _beyond(chance)), of_sterility, self.sterility
-        ) - closed("lived", 1, of_sterility, self.sterility)
-        stop = opened(chance[:1] - self.stop[self.cells[:1]], of_stop) - closed(
-            "began", 1, of_stop, self.stop
-        )
-        expected = np.einsum("kw,kw->w", level, self.hazard)
-        steps = self.v * np.arange(self.n.max() + 1)
+        expected = np.einsum("kw,kw->w", pace, self._hazard)
+        steps = v * np.arange(n.max() + 1)
         variance = (
-            _sum_below(steps / (1 + steps), self.n)
-            + np.einsum("kw,kw->w", chance, self.log_base) / self.v
+            weight * _sum_below(steps / (1 + steps), n)
+            + np.einsum("kw,kw->w", self._joint, self.log_base) * share / v
             - expected
         )
-        own = np.vstack([of_own * (self.n - expected), variance]).T
-        return np.hstack([birth, sterility, stop, own if weights is None else weights @ own])
+        own = np.vstack([self.columns[-1] * (weight * n - expected), variance])
+        amounts = pace.sum(axis=0), births, sterility, stop
+        if weights is None:
+            return np.hstack([*self._by_woman(*amounts), own.T])
+        return np.concatenate([*self._summed(weights, *amounts), own.sum(axis=1)])
+
+    def _by_woman(self, pace: Array, births: Array, sterility: Array, stop: Array) -> list[Array]:
+        """The scores of λ, μ and q, from her mean level and the open interval's parts in them."""
+        spans = self.mothers.spans
+        of_birth, of_sterility, of_stop = (x.T for x in self.columns[:-1])
+        return [
+            spans.ended @ of_birth
+            - pace[:, None] * (spans.lived @ (self.birth[:, None] * of_birth))
+            - spans.open_table(births) @ of_birth,
+            spans.open_table(sterility) @ of_sterility
+            - spans.lived @ (self.sterility[:, None] * of_sterility),
+            stop.T * of_stop[self._cells[0]] - spans.began @ (self.stop[:, None] * of_stop),
+        ]
+
+    def _summed(
+        self, sums: Weighted, pace: Array, births: Array, sterility: Array, stop: Array
+    ) -> list[Array]:
+        """As `_by_woman`, but added up cell by cell, which is far quicker."""
+
+        def opened(amounts: Array) -> Array:
+            return np.bincount(
+                self._cells[: len(amounts)].ravel(), amounts.ravel(), len(self.birth)
+            )
+
+        closed = self.birth * (self.mothers.lived_by_cell @ pace)
+        of_birth, of_sterility, of_stop, _ = self.columns
+        return [
+            of_birth @ (sums.ended - closed - opened(births)),
+            of_sterility @ (opened(sterility) - self.sterility * sums.lived),
+            of_stop @ (opened(stop) - self.stop * sums.began),
+        ]
 
 
 def _sum_below(terms: Array, n: Array) -> Array:
@@ -171,17 +245,13 @@ def _sum_below(terms: Array, n: Array) -> Array:
 
 
 @cache
-def _triangle(size: int) -> Array:
-    return np.tri(size)
+def _fates(spans: int) -> tuple[Array, Array, Array]:
+    """By (fate, span): the part for which she is fecund, and whether she enters and leaves it so.
 
-
-def _running_sum(by_span: Array) -> Array:
-    return _triangle(len(by_span)) @ by_span  # several times faster than cumsum
-
-
-def _beyond(by_fate: Array) -> Array:
-    """For each span, the sum over the fates in which she is fecund beyond it."""
-    return _triangle(len(by_fate) - 2).T @ by_fate[2:]
+    A woman who turns sterile in a span is fecund for half of it.
+    """
+    enters, survives = (np.tri(spans + 2, spans, k) for k in (-1, -2))
+    return (enters + survives) / 2, enters, survives
 
 
 class Outlook(NamedTuple):
