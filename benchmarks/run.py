@@ -148,15 +148,24 @@ def wide(scratch):
 def nation(scratch):
     file = scratch / "national.dta"
     national.write(file)
-    (reading,) = best(lambda: pyreadstat.read_dta(str(file)), repeat=2)
     command = BIN / "fecund", "survey", file, "--out", scratch, "--no-report"
-    for what, options, times, most in (
-        (f"{national.WOMEN} women", (), 3, 1000),
-        (f"{national.DISTRICTS} districts", ("--by", "sdist"), 30, 2000),
+
+    def read():
+        return timeit.timeit(lambda: pyreadstat.read_dta(str(file)), number=1)
+
+    # A run of minutes meets every load on the machine, so it is set against the median read.
+    reads, wholes = zip(*((read(), watched(*command)) for _ in range(3)), strict=True)
+    districts = watched(*command, "--by", "sdist")
+    reads += tuple(read() for _ in range(2))
+    for what, runs, times, most in (
+        (f"{national.WOMEN} women", wholes, 3, 1000),
+        (f"{national.DISTRICTS} districts", [districts], 30, 2000),
     ):
-        seconds, megabytes = watched(*command, *options)
-        yield ratio(f"Every method on {what} / pyreadstat", seconds, reading, f"at most {times}")
-        yield peak(f"every method on {what}", megabytes, f"at most {most}")
+        seconds, megabytes = zip(*runs, strict=True)
+        name, seconds = f"Every method on {what}", np.median(seconds)
+        yield ratio(f"{name} / pyreadstat", seconds, np.median(reads), f"at most {times}")
+        yield ratio(f"{name} / pyreadstat's fastest read", seconds, min(reads))
+        yield peak(f"every method on {what}", max(megabytes), f"at most {most}")
 
 
 def regions(scratch, file):
