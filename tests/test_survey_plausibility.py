@@ -13,7 +13,9 @@ from test_survey_sources import as_census, assert_same, year_and_month
 from fecund import survey
 from fecund.errors import InputError
 from fecund.simulation import REALISTIC, Population, simulate
+from fecund.survey.checks import population, repeats
 from fecund.survey.reading import read
+from fecund.tables.sheet import Sheet
 
 
 @pytest.fixture(scope="module")
@@ -204,6 +206,21 @@ def test_codes_for_a_missing_weight(women, code):
 def test_one_woman_with_much_of_the_weight(women):
     table = women.assign(weight=np.where(women.index == 4, 750, 1))
     assert rates(table, "direct").note.str.contains("50% of the file's weight is on 1").all()
+
+
+def test_a_check_returns_its_warning_and_only_its_released_form_logs_it(women):
+    table = women.assign(weight=np.where(women.index == 4, 750, 1), id=women.id.shift().bfill())
+    found, sheet = read(table), Sheet("the table", table)
+    warned = [x for x in found.notices if "warning" in x]
+    assert len(warned) == 2 and "1 ids repeat" in warned[0] and "weight is on 1" in warned[1]
+
+    assert population.warnings(population.doubts(sheet, found.women, "").values())
+    assert repeats.checked(sheet, {"id": ("id",)}, found.women, np.zeros(len(table)), False)[1]
+    assert sheet.notices == []
+
+    survey.checks.refuse_repeated_women(sheet, table.id.to_numpy(), [found.women.age], "id")
+    assert survey.plausibility.doubts(sheet, found.women, "")["all"]
+    assert [x.split(". ")[0] for x in sheet.notices] == [x.split(". ")[0] for x in warned]
 
 
 def test_union_codes_shifted_by_one(women):

@@ -31,6 +31,7 @@ class Kind(Enum):
     AGES_IN_PART = auto()
     OTHER_PERIOD = auto()
     LOSS = auto()  # facts: share, of the women or births that an estimate should rest on
+    IMPLAUSIBLE = auto()  # facts: warning, which says it of the whole file, with advice
     DISPLACED = auto()
     HEAPED = auto()
     POOR_FORECAST = auto()

@@ -53,11 +53,11 @@ def refuse_late_interviews(sheet: Sheet, ago: Array) -> None:
             )
 
 
-def refuse_repeated_women(sheet: Sheet, ids: Array, traits: list[Array], name: str) -> None:
-    """An id that recurs with the same `traits` is one woman in several rows."""
+def repeated_ids(sheet: Sheet, ids: Array, traits: list[Array], name: str) -> list[str]:
+    """A warning if ids recur. Stop if they do with the same `traits`, as one woman's would."""
     repeated = pd.Series(ids).duplicated().to_numpy() & (ids >= 0)
     if not repeated.any():
-        return
+        return []
     same = repeated & pd.DataFrame(dict(enumerate((ids, *traits)))).duplicated().to_numpy()
     if same.mean() > 0.01:
         cause = (
@@ -67,7 +67,7 @@ def refuse_repeated_women(sheet: Sheet, ids: Array, traits: list[Array], name: s
             + option("columns", {"id": ["A", "B"]})
         )
         sheet.refuse(same, name, cause)
-    sheet.warn(f"{repeated.sum():,} ids repeat; each row still counts as a woman")
+    return [f"{repeated.sum():,} ids repeat; each row still counts as a woman"]
 
 
 def refuse_rows_of_births(sheet: Sheet, born: Array, cluster: Array, parity: Array | None) -> None:

@@ -1,8 +1,11 @@
 """Signs that a file's women are not a real population: a stop, or a doubt for the rows."""
 
+from collections.abc import Iterable
+
 import numpy as np
 
 from fecund.errors import InputError, option
+from fecund.notes import Kind, Note, of_kind
 from fecund.survey.women import ENOUGH_WOMEN, Reasons, Women
 from fecund.tables.sheet import Sheet
 from fecund.values import Array
@@ -18,9 +21,15 @@ def _is_above(count: float, total: float, share: float) -> bool:
     return count >= 5 and count > share * total + 3 * np.sqrt(total * share * (1 - share))
 
 
-def _doubt(sheet: Sheet, finding: str, advice: str, marks: Array) -> Reasons:
-    sheet.warn(f"{finding}. {advice}")
-    return {f"may be biased: {finding}": marks}
+def doubt(finding: str, advice: str, marks: Array) -> Reasons:
+    """A note for the rows of the marked women, which carries a warning for the whole file."""
+    note = Note(f"may be biased: {finding}", Kind.IMPLAUSIBLE, warning=f"{finding}. {advice}")
+    return {note: marks}
+
+
+def warnings(found: Iterable[Reasons]) -> list[str]:
+    """The warnings that these doubts carry."""
+    return [x.facts["warning"] for reasons in found for x in of_kind(reasons, Kind.IMPLAUSIBLE)]
 
 
 def repeated_births(sheet: Sheet, women: Women, where: str) -> Reasons:
@@ -44,11 +53,11 @@ def repeated_births(sheet: Sheet, women: Women, where: str) -> Reasons:
         always.sum(), len(always), ALWAYS_TWINS
     ):
         finding += " of the same mother, and count as twins"
-        return _doubt(sheet, finding, "Are some listed twice?", np.ones(len(women), dtype=bool))
+        return doubt(finding, "Are some listed twice?", np.ones(len(women), dtype=bool))
     return {}
 
 
-def hidden_men(sheet: Sheet, women: Women) -> Reasons:
+def hidden_men(women: Women) -> Reasons:
     """Men look like childless women. Some real groups are as often childless, so never stop."""
     if women.last_birth is None and (women.births_last_year is None or women.parity is None):
         return {}
@@ -70,10 +79,10 @@ def hidden_men(sheet: Sheet, women: Women) -> Reasons:
     marks = (np.bincount(group, none) >= HALF_CHILDLESS * np.bincount(group, older))[group]
     finding = f"{none.sum() / older.sum():.0%} at ages 35-49 have no birth, as if men were included"
     advice = f"If they are, map their sex: {option('columns', {'sex': 'NAME'})}"
-    return _doubt(sheet, finding, advice, marks)
+    return doubt(finding, advice, marks)
 
 
-def all_in_union(sheet: Sheet, women: Women, surveys: Array) -> Reasons:
+def all_in_union(women: Women, surveys: Array) -> Reasons:
     """Birth rates are meant for all women, whom a file of couples or of wives does not have."""
     if women.in_union is None:
         return {}
@@ -86,10 +95,10 @@ def all_in_union(sheet: Sheet, women: Women, surveys: Array) -> Reasons:
     if not _is_above(older, youngest + older, 0.75):
         return {"per woman in union": rows}
     finding = "every woman is in union, as in a file of couples"
-    return _doubt(sheet, finding, "The birth rates are not those of all women", rows)
+    return doubt(finding, "The birth rates are not those of all women", rows)
 
 
-def top_coded_parity(sheet: Sheet, women: Women) -> Reasons:
+def top_coded_parity(women: Women) -> Reasons:
     """Parities thin out towards the highest, unless it stands for "or more"."""
     if women.parity is None or (women.births is not None and women.listed is None):
         return {}
@@ -100,7 +109,7 @@ def top_coded_parity(sheet: Sheet, women: Women) -> Reasons:
     if top < 3 or counts[top] < max(25, counts[top - 1] / 2):
         return {}
     finding = f"parity piles up at {top}, as if that meant {top} or more"
-    return _doubt(sheet, finding, "The rates that use it need exact counts", women.parity == top)
+    return doubt(finding, "The rates that use it need exact counts", women.parity == top)
 
 
 def heavy_weights(sheet: Sheet, women: Women) -> Reasons:
@@ -114,15 +123,15 @@ def heavy_weights(sheet: Sheet, women: Women) -> Reasons:
         return {}
     finding = f"{share:.0%} of the file's weight is on {heavy.sum():,} of its women"
     advice = f"Check the weight in {sheet.place(int(weight.argmax()))}"
-    return _doubt(sheet, finding, advice, np.isin(women.group, women.group[heavy]))
+    return doubt(finding, advice, np.isin(women.group, women.group[heavy]))
 
 
 def doubts(sheet: Sheet, women: Women, births_in: str) -> dict[str, Reasons]:
     """Every such doubt, under the rows that it bears on. `births_in` says where the births are."""
-    men = hidden_men(sheet, women)
+    men = hidden_men(women)
     return {
         "all": heavy_weights(sheet, women),
-        "parity": top_coded_parity(sheet, women),
+        "parity": top_coded_parity(women),
         # The other methods take twins as one delivery.
         "last_birth_rates": {**men, **repeated_births(sheet, women, births_in)},
         **dict.fromkeys(("open_status", "birth_counts", "first_conception"), men),

@@ -6,7 +6,8 @@ import numpy as np
 import pandas as pd
 
 from fecund.errors import option
-from fecund.survey.checks.file import refuse_repeated_women, refuse_rows_of_births
+from fecund.survey.checks.file import refuse_rows_of_births, repeated_ids
+from fecund.survey.checks.population import doubt
 from fecund.survey.women import Reasons, Women
 from fecund.tables.sheet import Sheet
 from fecund.values import Array
@@ -82,29 +83,30 @@ def checked(
     women: Women,
     surveys: Array,
     has_one_date: bool,
-) -> Reasons:
-    """Stop if women surely have several rows, or return the doubt if they seem to.
+) -> tuple[Reasons, list[str]]:
+    """Stop if women surely have several rows. Return any doubt, and any warning about their ids.
 
     A file that `has_one_date` of a birth in each row may be one of births, whatever its id says.
     """
     place = women.cluster if "cluster" in columns else surveys
+    warnings: list[str] = []
     if names := columns.get("id"):
         cells = sheet.cells[list(names)].assign(**{"": surveys})
         ids = cells.groupby(list(cells), sort=False, observed=True).ngroup().fillna(-1).to_numpy()
         ids = np.where(cells[names[0]].isin([""]), -1, ids)
-        refuse_repeated_women(sheet, ids, [women.age, place], names[-1])
+        warnings = repeated_ids(sheet, ids, [women.age, place], names[-1])
         if not has_one_date:
-            return {}
+            return {}, warnings
     last = women.last_birth if has_one_date and "born" in columns else None
     if last is not None and len(last) >= 50 and not np.isnan(last).any():
         born = -women.age if women.interview is None else women.interview - women.age
         refuse_rows_of_births(sheet, born, place, women.parity)
     if not (share := _share(women, place, "born" in columns, has_one_date)):
-        return {}
+        return {}, warnings
     finding = f"women seem to be repeated, in about {share:.0%} of the rows"
-    sheet.warn(
-        f"{finding}. If there is a row per birth, map her id and the child's date as in "
+    advice = (
+        "If there is a row per birth, map her id and the child's date as in "
         f"{option('columns', {'id': 'NAME', 'birth': 'NAME'})}, and give the same file as "
         f"{option('births')} too"
     )
-    return {f"may be biased: {finding}": np.ones(len(women), dtype=bool)}
+    return doubt(finding, advice, np.ones(len(women), dtype=bool)), warnings

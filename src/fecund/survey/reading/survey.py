@@ -9,6 +9,7 @@ import numpy as np
 
 from fecund import values
 from fecund.errors import InputError, option
+from fecund.notes import Level, Note
 from fecund.survey.checks import file as file_checks
 from fecund.survey.checks import population, repeats
 from fecund.survey.reading import (
@@ -82,8 +83,8 @@ def _clock(sheet: Sheet, found: roles.Roles) -> tuple[timeline.Clock, Array]:
 
 def _doubts(
     sheet: Sheet, found: roles.Roles, women: Women, surveys: Array, births: fertility.Fertility
-) -> dict[str, Reasons]:
-    """What may bias the estimates, under the methods that it bears on."""
+) -> tuple[dict[str, Reasons], list[Note]]:
+    """What may bias the estimates, under the methods that it bears on, and the checks' warnings."""
     doubts: dict[str, Any] = defaultdict(dict, {k: dict(x) for k, x in women.doubts.items()})
     rates, factor = doubts["last_birth_rates"], women.all_women
     rates["per ever-married woman"] = design.only_ever_married(
@@ -93,16 +94,19 @@ def _doubts(
         for paper in ("last_birth_rates", "first_conception", "life_course"):
             doubts[paper]["may be biased: ages are in five-year groups"] = women.age > 0
     rates |= design.borrowed_factors(sheet, found.named, found, surveys, factor)
-    rates |= population.all_in_union(sheet, women, surveys)
+    rates |= population.all_in_union(women, surveys)
+    warnings: list[str] = []
     if births.joined:
         doubts["histories"] |= file_checks.unmatched_births(births.joined, women, births.is_checked)
     else:
         has_one_date = len(found.births) <= 1 and women.last_birth is not None
-        doubts["all"] |= repeats.checked(sheet, found.columns, women, surveys, has_one_date)
+        repeated, warnings = repeats.checked(sheet, found.columns, women, surveys, has_one_date)
+        doubts["all"] |= repeated
     births_in = births.joined.source if births.joined else "the columns of births"
     for kind, reasons in population.doubts(sheet, women, births_in).items():
         doubts[kind] |= reasons
-    return doubts
+    texts = dict.fromkeys([*warnings, *population.warnings(doubts.values())])
+    return doubts, [Note(text, level=Level.WARNING, source=sheet.source) for text in texts]
 
 
 def _shown(found: roles.Roles) -> dict[str, str]:
@@ -166,10 +170,10 @@ def read(
         **flags,
         **borne.fields,
     )
-    doubts = _doubts(sheet, found, women, surveys, borne)
+    doubts, warnings = _doubts(sheet, found, women, surveys, borne)
     doubts["all"] = {**doubts["all"], **subgroups.ungrouped(women, by_name)}
 
     labels = {name: ", ".join(part.values()) for name, part in parts.items()}
     women, shown = replace(women, doubts=dict(doubts)), _shown(found.without(*borne.unused))
-    notices = list(sheet.notices)
+    notices = [*sheet.notices, *warnings]
     return Survey(sheet.source, women, list(parts), shown, notices, labels, parts, loaded.calendar)
