@@ -229,7 +229,7 @@ class Fit:
         scores, squares = self._sample.scores(self.coefficients)
         bend = np.diag(precision) + squares
         sway = np.linalg.solve(bend, slopes.reshape(len(bend), -1))
-        through_fit = sway.T * (len(each) / len(group))
+        through_fit = (sway.T * (len(each) / len(group))).astype(scores[0].dtype)
 
         def influences() -> Iterator[Array]:
             for number, rows in enumerate(np.flatnonzero(group == x) for x in range(groups)):

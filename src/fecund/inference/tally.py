@@ -13,7 +13,7 @@ from scipy.special import ndtri, stdtrit
 from fecund import values
 from fecund.values import Array
 
-_BLOCK = 2_000_000  # cells of a dense block, which bound the memory
+_BLOCK = 500_000  # cells of a dense block, which bound the memory
 
 # By (cluster, class). A small one is best dense, as SciPy's sparse arrays are slow to make.
 Totals: TypeAlias = Array | sparse.csr_array

@@ -8,7 +8,6 @@ import time
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cache
-from itertools import chain
 
 import numpy as np
 import pandas as pd
@@ -24,7 +23,7 @@ from fecund.survey.checks import against_counts, age_range, losses, misdating
 from fecund.survey.methods import life_course, steps
 from fecund.survey.settings import Settings
 from fecund.survey.women import Women
-from fecund.threads import mapped
+from fecund.threads import from_both_ends
 
 FEW_CLUSTERS_DF = 8
 MOST_WORKERS = 6  # each loads the libraries anew, in some 150 MB
@@ -105,16 +104,15 @@ def _estimate(group: Group, plan: Plan, advance: Callable[[], object] = bool) ->
     found, women = Found(), group.women
 
     def run(paper: str) -> list[steps.Step]:
-        return list(steps.run(paper, women, plan.settings, group.before, plan.period))
+        its_steps = list(steps.run(paper, women, plan.settings, group.before, plan.period))
+        advance()
+        return its_steps
 
-    # The life-course model has threads of its own, and needs the memory.
-    light = [paper for paper in plan.papers if paper != "life_course"]
-    threads = 2 if len(women) in WOMEN_FOR_THREADS else 1
-    done = chain(mapped(run, light, threads=threads), map(run, plan.papers[len(light) :]))
-    for paper, its_steps in zip(plan.papers, done, strict=True):
+    # The life-course model comes last, and takes as long as all the others together.
+    each = from_both_ends if len(women) in WOMEN_FOR_THREADS else map
+    for paper, its_steps in zip(plan.papers, each(run, plan.papers), strict=True):
         for step in its_steps:
             _add(found, paper, group.label, step)
-        advance()
     found.misdated = misdating.of_group(women, plan.groups, plan.misdated)
     records = age_range.checked(found.records, *plan.ages)
     records = against_counts.checked(records, group.label, women, plan.settings)

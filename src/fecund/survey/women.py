@@ -170,13 +170,18 @@ class Women:
 
 def deliveries(births: Array) -> Array:
     """Months since each delivery, latest first: twins count once, also across a month's end."""
-    found = births.copy()
     # Differences along the whole array take a third of the time of those along each short row.
-    twins = np.flatnonzero(np.diff(found.ravel()) <= TWINS_WITHIN_MONTHS) + 1
+    twins = np.flatnonzero(np.diff(births.ravel()) <= TWINS_WITHIN_MONTHS) + 1
     who, slot = np.divmod(twins, births.shape[1])
     who, slot = who[slot > 0], slot[slot > 0]
+    found = births.copy()
     found[who, slot] = np.nan
     # The other rows are in order already. An undated birth leaves a gap at the front.
     rows = np.append(who, np.flatnonzero(np.isnan(births[:, 0])))
     found[rows] = np.sort(found[rows], axis=1)
     return found
+
+
+def positions(marked: Array) -> tuple[Array, Array]:
+    """The row and column of each mark, as from `np.nonzero`, which is slow on short rows."""
+    return np.divmod(np.flatnonzero(marked), marked.shape[1])

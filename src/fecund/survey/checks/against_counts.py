@@ -20,7 +20,7 @@ from fecund.inference.intervals import wilson_each
 from fecund.notes import Kind, Note, of_kind
 from fecund.survey.methods import populations
 from fecund.survey.settings import Settings
-from fecund.survey.women import Women, deliveries
+from fecund.survey.women import Women, deliveries, positions
 from fecund.values import Array
 
 MARK = "contradicted by this file"
@@ -95,10 +95,12 @@ class _Group:
     @cached_property
     def past_births(self) -> tuple[Array, Array, Array, Array]:
         """For each delivery 5 to 10 years ago: whose, at what age and parity, and if followed."""
-        ago = deliveries(populations.column(self.women, "births"))
-        who, slot = np.nonzero((ago > BACK) & (ago <= OLDEST) & self.kept[:, None])
-        parity = np.count_nonzero(~np.isnan(ago), axis=1)[who] - slot
-        return who, self.women.age[who] - ago[who, slot], parity, slot > 0
+        births = populations.column(self.women, "births")
+        mothers = np.flatnonzero(self.kept & (births[:, 0] <= OLDEST))
+        ago = deliveries(births[mothers])
+        row, slot = positions((ago > BACK) & (ago <= OLDEST))
+        who, parity = mothers[row], np.count_nonzero(~np.isnan(ago), axis=1)[row] - slot
+        return who, self.women.age[who] - ago[row, slot], parity, slot > 0
 
 
 Findings = Iterator[tuple[Record, str]]

@@ -19,7 +19,7 @@ from fecund.estimators.rows import Record, noted
 from fecund.notes import Kind, Level, Note
 from fecund.survey.methods import amenorrhoea, periods
 from fecund.survey.settings import Settings
-from fecund.survey.women import Women
+from fecund.survey.women import Women, positions
 from fecund.values import Array
 
 RECENT = 60  # months. Older dates are the less well remembered, and may be heaped alone.
@@ -36,11 +36,12 @@ class Births:
     def __init__(self, women: Women) -> None:
         dates = women.births
         if dates is None:
-            dates = np.empty((0, 1)) if women.last_birth is None else women.last_birth[:, None]
+            last = women.last_birth
+            dates = np.full((len(women), 1), np.nan) if last is None else last[:, None]
         usable = women.sift(women.faults["births"])[0]
-        who, slot = np.nonzero(dates >= 1)  # the month of interview is unfinished
-        self.women, self.who = women, who[usable[who]]
-        self.ago = dates[who, slot][usable[who]].astype(np.int32)
+        # The month of interview is unfinished.
+        who, slot = positions((dates >= 1) & usable[:, None])
+        self.women, self.who, self.ago = women, who, dates[who, slot].astype(np.int32)
         self.weight = women.weight[self.who] / (women.weight.mean() if len(women) else 1)
         self.listed = math.inf if women.listed is None else women.listed.min(initial=math.inf)
         self.interview = None if women.interview is None else women.interview.astype(np.int32)

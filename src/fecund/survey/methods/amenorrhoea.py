@@ -11,7 +11,7 @@ from fecund.inference.intervals import Estimate, missing, positive
 from fecund.inference.tally import Tally
 from fecund.notes import Level, Note
 from fecund.survey.methods.populations import column, for_rates
-from fecund.survey.women import Women, deliveries
+from fecund.survey.women import Women, deliveries, positions
 from fecund.values import Array
 
 METHOD = "measured_h"
@@ -25,7 +25,7 @@ Estimator = Callable[[Tally], list[Estimate]]
 def _current_status(mothers: Women, still: Array) -> tuple[Tally, Callable[[Array], Array]]:
     """The area under the share of births still followed by amenorrhoea, by months since."""
     ago = deliveries(column(mothers, "births"))
-    who, slot = np.nonzero(ago < MONTHS)
+    who, slot = positions(ago < MONTHS)
     groups, group = np.unique(ago[who, slot] // STEP, return_inverse=True)
     # Month k runs from k - 1/2 to k + 1/2. A group without births joins the one before it.
     widths = np.diff([0, *(STEP * groups[1:] - 0.5), MONTHS - 0.5])

@@ -38,9 +38,9 @@ def brass(women: Women, years: int) -> tuple[Tally, list[Estimate]]:
         last_birth = column(women, "last_birth")
         recent = (last_birth >= 1) & (last_birth <= 12)
     amounts = column(women, "parity"), recent, women.all_women
-    members = [group == i for i in range(len(_GROUPS))]
-    tally = women.totals([*(x * member for x in amounts for member in members), *amounts[1:]])
-    absent = [i for i, member in enumerate(members) if not member.any()]
+    members = [np.flatnonzero(group == i) for i in range(len(_GROUPS))]
+    tally = women.totals([*((rows, x[rows]) for x in amounts for rows in members), *amounts[1:]])
+    absent = [i for i, rows in enumerate(members) if not len(rows)]
     if absent and absent[0] < _NEEDED:
         raise NoEstimate("P/F needs women of every age group from 15-19 to 35-39")
     parities, rates = _means(tally.counts)

@@ -47,9 +47,10 @@ def estimate(women: Women, settings: Settings) -> tuple[Parts, dict[str, int]]:
             "no birth": np.isnan(births[:, 0]),
         }
     )
-    mothers = replace(women.sample(kept), births=births[kept])
+    mothers = women.sample(kept)
     try:
-        found = fitted(mothers).estimates(band(mothers), len(BANDS), mothers.totals)
+        fit = Fit(mothers.age, deliveries(births[kept]), mothers.weight)
+        found = fit.estimates(band(mothers), len(BANDS), mothers.totals)
     except NoEstimate as reason:
         counts = np.bincount(band(mothers), minlength=len(BANDS))
         found = [(Tally.of([n]), missing(NAME, PARAMETERS, reason)) for n in counts]

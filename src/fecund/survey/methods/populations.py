@@ -1,7 +1,7 @@
 """Each paper's population, and its women counted into the classes that the estimator takes."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from itertools import pairwise
 
 import numpy as np
@@ -11,7 +11,7 @@ from fecund.estimators import infecundity as interval_method
 from fecund.estimators.waiting_laws import Waits
 from fecund.inference.tally import Tally
 from fecund.survey.settings import Settings
-from fecund.survey.women import MONTH_NOT_KNOWN, Reasons, Women, deliveries
+from fecund.survey.women import MONTH_NOT_KNOWN, Reasons, Women, deliveries, positions
 from fecund.values import Array
 
 # A first birth sooner after the union than this was conceived before it.
@@ -99,19 +99,20 @@ def for_rates(women: Women, months: int, every_birth: bool) -> tuple[Reasons, fl
 
 def open_status(women: Women, settings: Settings) -> Population:
     """Women in union by age group. One who is both pregnant and amenorrhoeic counts as pregnant."""
-    column(women, "amenorrhoeic"), column(women, "pregnant")
-    kept, left_out = replace(women, births=None).without(
+    amenorrhoeic, pregnant = column(women, "amenorrhoeic"), column(women, "pregnant")
+    kept, left_out = women.sift(
         {
             **not_in_union(women, settings),
             **outside_ages(women.age, settings.status_ages),
             "status not known": unknown_statuses(women)["status not known"],
         }
     )
-    state = np.select([kept.pregnant == 1, kept.amenorrhoeic == 1], [1, 0], 2)
-    bands = _bands("age", kept.age, settings.status_ages)
-    return Population(
-        {name: kept.sample(rows).tally(state[rows], 3) for name, rows in bands}, left_out
-    )
+    state = np.select([pregnant == 1, amenorrhoeic == 1], [1, 0], 2)
+    parts = {
+        name: women.sample(rows & kept).tally(state[rows & kept], 3)
+        for name, rows in _bands("age", women.age, settings.status_ages)
+    }
+    return Population(parts, left_out)
 
 
 def infecundity(women: Women, settings: Settings) -> Population:
@@ -123,16 +124,18 @@ def infecundity(women: Women, settings: Settings) -> Population:
     limit, lowest, highest = settings.bounds[-1], settings.parities[0], settings.parities[-1]
     ago = deliveries(column(women, "births"))
     # Slot 0 is the open interval; slot j is the closed one that the birth in column j began.
-    ended = np.column_stack([ago[:, 0], ago[:, :-1]])
-    who, slot = np.nonzero((ended >= 1) & (ended <= limit) & ~np.isnan(ago))
-    parity = np.count_nonzero(~np.isnan(ago), axis=1)[who] - slot
-    months = ago[who, slot] - np.where(slot > 0, ended[who, slot], 0) - 1
+    recent, is_birth = (ago >= 1) & (ago <= limit), ~np.isnan(ago)
+    who, slot = positions(np.column_stack([recent[:, 0], recent[:, :-1]]) & is_birth)
+    parity = np.count_nonzero(is_birth, axis=1)[who] - slot
+    months = ago[who, slot] - np.where(slot > 0, ago[who, slot - 1], 0) - 1
+    childless = ~is_birth[:, 0]
+    del ago, recent, is_birth  # which take most of the memory
     counted = (parity >= lowest) & (parity <= highest)
     reasons = {
         **not_in_union(women, settings),
         **women.faults["births"],
         **women.faults["intervals"],
-        "no birth": np.isnan(ago[:, 0]),
+        "no birth": childless,
         f"no interval at these parities in the last {limit} months": np.bincount(
             who, counted, len(women)
         )
@@ -186,7 +189,8 @@ def first_conception(women: Women, settings: Settings) -> Population:
     months before the last full month, as a later conception could not show yet.
     """
     married, births = column(women, "married"), column(women, "births")
-    first_birth = np.fmax.reduce(np.where(births >= 1, births, np.nan), axis=1)
+    first_birth = np.fmax.reduce(births, axis=1)
+    first_birth = np.where(first_birth >= 1, first_birth, np.nan)
     gap, seen = married - first_birth, np.minimum(married - 9, settings.horizon)
     reasons = {
         **women.faults["marriage"],

@@ -21,7 +21,7 @@ from fecund.survey.methods.periods import (
 )
 from fecund.survey.methods.periods import months_needed as months_needed
 from fecund.survey.methods.populations import column, for_rates
-from fecund.survey.women import Women
+from fecund.survey.women import Women, positions
 from fecund.values import Array
 
 ASFR_NAMES = [f"asfr_{age}_{age + 4}" for age in AGE_GROUPS]
@@ -74,7 +74,7 @@ def _last_years_births(women: Women) -> Births:
 
 def _all_births(women: Women, months: int) -> Births:
     ago = column(replace(women, listed=None), "births")  # the recent ones are there, at least
-    who, slot = np.nonzero(ago <= months)
+    who, slot = positions(ago <= months)
     ago = ago[who, slot]
 
     def births(first: Any, last: Any) -> Array:
