@@ -49,6 +49,7 @@ def estimate(women: Women, settings: Settings) -> tuple[Parts, dict[str, int]]:
     )
     mothers = women.sample(kept)
     try:
+        # `fitted` would hold a second copy of the births while memory is at its peak.
         fit = Fit(mothers.age, deliveries(births[kept]), mothers.weight)
         found = fit.estimates(band(mothers), len(BANDS), mothers.totals)
     except NoEstimate as reason:
